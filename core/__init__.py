@@ -1,0 +1,31 @@
+"""Headrace's public Python API: the names in `__all__`, and nothing below them.
+
+Names load on first use, so that the window opens before numba is imported.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from core.version import __version__ as __version__
+
+_HOMES = {
+    "Case": "core.model.case",
+    "Station": "core.model.case",
+    "check_case": "core.model.validation",
+    "InputError": "core.problems",
+    "Problem": "core.problems",
+    "read_case": "core.files.case_file",
+    "write_case": "core.files.case_file",
+    "set_language": "core.i18n",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'core' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(_HOMES)

@@ -1,0 +1,1 @@
+"""The compiled water balance and power, and the table of a schedule."""

@@ -1,0 +1,1 @@
+"""Stations, time, cases, projects and results, with the one validator."""

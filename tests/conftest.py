@@ -1,0 +1,20 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from core.i18n import set_language
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def fresh_user(tmp_path_factory, monkeypatch):
+    """Every test is an English-speaking user with no preferences, logs or autosaves."""
+    monkeypatch.setenv("HEADRACE_DATA", str(tmp_path_factory.mktemp("用户 data")))
+    monkeypatch.setenv("LANGUAGE", "en")
+    set_language("en")
