@@ -1,0 +1,1 @@
+"""Other people's tables: containers give grids of cells, and layouts find flows, curves and stations in them."""

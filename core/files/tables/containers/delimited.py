@@ -1,0 +1,139 @@
+"""CSV and text, with any usual separator."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from core.files.tables.containers.builder import MAX_CELLS, MAX_ROWS, BookBuilder, UnreadableError, text_cell
+from core.files.tables.dates import parse_parts
+from core.files.tables.numbers import parse_number
+from core.i18n import _
+
+_SPACES = " "
+_SURE_SEPARATORS, _COMMAS = "\t;|；", ",，"
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 2000
+_LINES_A_REPORT = 2000
+_LONGEST_LINE = 2**20
+# A unit in brackets belongs to the word before it, and a time to its date.
+_TOKEN = re.compile(r'"[^"]*"|\S+(?:(?<=\d) \d\d?:\d\d\S*|(?<=[^\d\s]) [(\[（]\S*)?')
+
+
+def read_delimited(text: str, name: str, builder: BookBuilder) -> None:
+    lines = max(text.count("\n"), text.count("\r"), 1)
+    if lines > MAX_ROWS:
+        builder.add_row(lines, [text])
+    stream = io.StringIO(text, newline=None)
+    if declared := re.match(r'"?sep=(.)"?\r?\n', text):
+        separator = declared[1]
+        stream.readline()
+    else:
+        separator = _separator(stream)
+        stream.seek(0)
+    if text.count(separator) > MAX_CELLS and separator != _SPACES:
+        builder.spend(text.count(separator))
+    rows = _aligned(stream, builder) if separator == _SPACES else _split(stream, separator)
+    for index, fields in enumerate(rows):
+        builder.add_row(index, [text_cell(field) for field in fields])
+        if index % _LINES_A_REPORT == 0:
+            builder.progress(min(index / lines, 1.0))
+    builder.end_sheet(name)
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    reader, last_line = csv.reader(_bounded(lines), delimiter=separator, skipinitialspace=True), 0
+    try:
+        for fields in reader:
+            # A header may hold a line break or two; more means a stray quote that swallows the rows below.
+            if reader.line_num - last_line > 1 and any(f.count(separator) > 1 < f.count("\n") for f in fields):
+                raise csv.Error
+            last_line = reader.line_num
+            yield fields
+    except (csv.Error, ValueError):
+        raise UnreadableError(
+            _("line {line} opens a quotation that is never closed").format(line=last_line + 1)
+        ) from None
+
+
+def _bounded(lines: Iterable[str]) -> Iterator[str]:
+    for number, line in enumerate(lines, 1):
+        if len(line) > _LONGEST_LINE:
+            raise UnreadableError(_("line {line} is too long for a table").format(line=number))
+        yield line
+
+
+def _separator(lines: Iterable[str]) -> str:
+    """The separator that splits the lines into the most numbers and dates."""
+    with_digits = (line[:_SAMPLE_CHARACTERS] for line in islice(lines, 50 * _SAMPLE_LINES) if re.search(r"\d", line))
+    sample = list(islice(with_digits, _SAMPLE_LINES))
+    scores = {}
+    for separator in (*_SURE_SEPARATORS, *_COMMAS, _SPACES):
+        if separator == _SPACES and scores.keys() & set(_SURE_SEPARATORS):
+            continue
+        rows = [_sample_fields(line, separator) for line in sample]
+        if 2 * sum(len(row) > 1 for row in rows) >= max(len(rows), 1):
+            sure = separator in _SURE_SEPARATORS
+            values = sum(_is_value(field, sure) for row in rows for field in row)
+            scores[separator] = values, sure, -sum(map(len, rows))
+    return max(scores, key=scores.__getitem__, default=",")
+
+
+def _sample_fields(line: str, separator: str) -> list[str]:
+    if separator == _SPACES:
+        return _TOKEN.findall(line)
+    return next(csv.reader([line.strip("\n")], delimiter=separator, skipinitialspace=True), [])
+
+
+def _is_value(field: str, may_hold_spaces: bool) -> bool:
+    field = field.strip()
+    if field.endswith(",") or not field:
+        return False
+    if parse_number(field) is not None or parse_number(field, ",") is not None:
+        return may_hold_spaces or " " not in field
+    return any(parse_parts(field, order) for order in ("dmy", "mdy"))
+
+
+def _aligned(stream: Iterable[str], builder: BookBuilder) -> Iterator[list[str]]:
+    """Columns split by spaces. A blank cell leaves no trace but its room, so short lines are placed by position."""
+    lines = list(_bounded(stream))
+    counts = Counter(len(_TOKEN.findall(line)) for line in lines[: 10 * _SAMPLE_LINES] if re.search(r"\d\s+\S", line))
+    width = max(counts, key=lambda count: (counts[count] * count, count), default=0)
+    full = next((line for line in lines if len(_TOKEN.findall(line)) == width and re.search(r"\d\s+\S", line)), "")
+    for number, line in enumerate(lines, 1):
+        fields = [token.strip('"') for token in _TOKEN.findall(line)]
+        if len(fields) == width:
+            full = line
+        elif len(fields) > width:
+            fields = wide if len(wide := re.split(r"\s{2,}", line.strip())) == width else fields
+        elif len(fields) > 1 and (placed := _by_position(line, full)):
+            fields = placed
+        elif width > 2 and len(fields) > 1 and _is_value(fields[-1], False) and len(builder.notes) < 5:
+            message = _("line {line} has fewer values than the others, and spaces do not show which is missing")
+            builder.notes.append(message.format(line=number))
+        yield fields
+
+
+def _by_position(line: str, full: str) -> list[str] | None:
+    columns = [span for span, _token in _spans(full)]
+    fields = [""] * len(columns)
+    at = 0
+    for (start, end), token in _spans(line):
+        while at < len(columns) and columns[at][1] <= start:
+            at += 1
+        if at == len(columns) or columns[at][0] >= end or (at + 1 < len(columns) and columns[at + 1][0] < end):
+            return None
+        fields[at] = token.strip('"')
+        at += 1
+    return fields
+
+
+def _spans(line: str) -> Iterator[tuple[tuple[int, int], str]]:
+    """Each word with its place on the screen, where a Chinese character is two wide."""
+    line, offset = line.expandtabs(), 0
+    for match in _TOKEN.finditer(line):
+        extra = sum(unicodedata.east_asian_width(character) in "WF" for character in match[0])
+        yield (match.start() + offset, match.end() + offset + extra), match[0]
+        offset += extra

@@ -1,0 +1,61 @@
+"""The text of a file, in whichever encoding it was saved."""
+
+import codecs
+import re
+from contextlib import suppress
+
+from core.files.tables.containers.builder import damaged, unsupported
+from core.i18n import _
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"<(?:meta|\?xml)[^<>]{0,200}?(?:charset|encoding)=[\"']?(big5|windows-125\d|iso-8859-1)", re.I)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_SAMPLE = 2**16
+
+
+def decode(content: bytes, notes: list[str]) -> str:
+    text = _decoded(content, notes).rstrip("\x00\x1a")
+    if _CONTROL.search(text) or text.startswith(("%PDF", "{\\rtf", "MIME-Version")):
+        raise unsupported()
+    return text
+
+
+def _decoded(content: bytes, notes: list[str]) -> str:
+    if marked := _marked_encoding(content):
+        try:
+            return content.decode(marked)
+        except UnicodeDecodeError:
+            raise damaged() from None
+    with suppress(UnicodeDecodeError):
+        return content.decode("utf-8")
+    if declared := _DECLARED.search(content[:_SAMPLE]):
+        with suppress(UnicodeDecodeError, LookupError):
+            return content.decode(declared[1].decode())
+    with suppress(UnicodeDecodeError):
+        if _is_chinese(text := content.decode("gb18030")):
+            return text
+    notes.append(_("the text is neither Unicode nor GBK, and was read as Western European: check the names"))
+    return content.decode("cp1252", "replace")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    sample = content[:_SAMPLE].rstrip(b"\x00")
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _is_chinese(text: str) -> bool:
+    """Accented Latin text often decodes as GBK too, but to rare characters."""
+    wide = re.sub("[\x00-\x7f²³]", "", text[:_SAMPLE])
+    return len(wide.encode("gb2312", "ignore")) / 2 >= 0.7 * len(wide)

@@ -1,0 +1,124 @@
+"""HTML tables and Excel 2003's XML, which agencies' websites send under the name .xls."""
+
+import re
+from html.parser import HTMLParser
+
+from core.files.tables.containers.builder import MAX_COLUMNS, BookBuilder, UnreadableError, damaged, text_cell
+from core.files.tables.grid import Area, Cell, Unusable
+from core.files.tables.numbers import parse_number
+from core.i18n import _
+
+_CHUNK = 2**17
+_LONGEST_TAG = 2**22
+_ROWS, _CELLS = ("tr", "row"), ("td", "th", "cell")
+_UNSEEN = ("script", "style", "title", "comment", "documentproperties", "xml", "excelworkbook", "worksheetoptions")
+
+
+def is_markup(text: str) -> bool:
+    return text[:1000].lstrip().startswith("<") or bool(re.search("<table[ >]", text[:4096], re.I))
+
+
+def read_markup(text: str, name: str, builder: BookBuilder) -> None:
+    """The tables of a page follow each other on one sheet, with the text between them, as Excel shows them."""
+    parser = _Tables(builder)
+    try:
+        for start in range(0, len(text), _CHUNK):
+            parser.feed(text[start : start + _CHUNK])
+            if len(parser.rawdata) > _LONGEST_TAG:
+                raise damaged()
+            builder.progress(start / len(text))
+    except (AssertionError, ValueError):
+        raise damaged() from None
+    if parser.in_cell:
+        raise damaged()  # Cut off inside a cell, whose number may have lost digits.
+    parser.end_row()
+    if not parser.found:
+        raise UnreadableError(_("this web page holds no table: open it in Excel and save it as .xlsx"))
+    if not builder.sheets:
+        builder.end_sheet(name)
+
+
+def _count(attributes: dict[str, str], key: str, default: int) -> int:
+    digits = attributes.get(key, "").strip()
+    return int(digits) if digits.isdecimal() and len(digits) < 8 else default
+
+
+class _Tables(HTMLParser):
+    def __init__(self, builder: BookBuilder) -> None:
+        super().__init__()
+        self.builder = builder
+        self.row = 0
+        self.cells: list[Cell] = []
+        self.covered: dict[int, int] = {}
+        """For a column, the last row that a cell from above reaches."""
+        self.text: list[str] = []
+        self.attributes: dict[str, str] = {}
+        self.sheet = self.unseen = ""
+        self.in_cell = self.found = False
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        tag = tag.rpartition(":")[2]
+        attributes = {key.rpartition(":")[2]: value or "" for key, value in attrs}
+        if self.unseen:
+            return
+        if tag in _UNSEEN:
+            self.unseen = tag
+        elif tag in _CELLS:
+            self._end_cell()
+            self.in_cell, self.found, self.attributes, self.text = True, True, attributes, []
+        elif tag in _ROWS or tag == "table":
+            self.end_row()
+            self.row = max(_count(attributes, "index", 0) - 1, self.row)
+        elif tag == "worksheet":
+            self.sheet, self.row, self.covered, self.text = attributes.get("name", ""), 0, {}, []
+        elif tag == "data":
+            self.attributes |= attributes
+        elif tag in ("br", "sup"):
+            self.text.append(" " if tag == "br" else "^")
+
+    def handle_endtag(self, tag: str) -> None:
+        tag = tag.rpartition(":")[2]
+        if self.unseen:
+            self.unseen = "" if tag == self.unseen else self.unseen
+        elif tag in _CELLS:
+            self._end_cell()
+        elif tag in _ROWS or tag == "table":
+            self.end_row()
+        elif tag == "worksheet":
+            self.builder.end_sheet(self.sheet)
+
+    def handle_data(self, data: str) -> None:
+        if not self.unseen:
+            self.text.append(data)
+
+    def _value(self) -> Cell:
+        text, self.text = " ".join("".join(self.text).split()), []
+        # Excel keeps the full number beside the rounded one that it shows.
+        exact = text if self.attributes.get("type") == "Number" else self.attributes.get("num", "")
+        if (number := parse_number(exact)) is not None:
+            return number
+        return Unusable() if "formula" in self.attributes and not text else text_cell(text)
+
+    def _end_cell(self) -> None:
+        if not self.in_cell:
+            return
+        column = max(len(self.cells), _count(self.attributes, "index", 0) - 1)
+        while not self.sheet and self.covered.get(column, -1) >= self.row:
+            column += 1
+        across = max(_count(self.attributes, "colspan", 1 + _count(self.attributes, "mergeacross", 0)), 1)
+        down = max(_count(self.attributes, "rowspan", 1 + _count(self.attributes, "mergedown", 0)), 1)
+        if column + across > MAX_COLUMNS:
+            raise damaged()
+        if across > 1 or down > 1:
+            self.builder.merged.append(Area(self.row, column, self.row + down - 1, column + across - 1))
+            self.covered |= dict.fromkeys(range(column, column + across), self.row + down - 1)
+        self.cells += [*[None] * (column - len(self.cells)), self._value(), *[None] * (across - 1)]
+        self.in_cell, self.attributes = False, {}
+
+    def end_row(self) -> None:
+        self._end_cell()
+        if not self.cells and (caption := self._value()):
+            self.cells = [caption]
+        if self.cells:
+            self.builder.add_row(self.row, self.cells)
+            self.row, self.cells = self.row + 1, []
