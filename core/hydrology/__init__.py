@@ -1,0 +1,1 @@
+"""Inflow records: changes of step, gaps, annual runoff and its frequency."""

@@ -1,0 +1,218 @@
+"""The project and its parts. See the package's docstring for the rules they share."""
+
+from datetime import datetime
+from typing import Literal
+
+from msgspec import Struct
+
+from core.hydrology.record import Moments, Record
+from core.model import calendar
+from core.model.adjustment import Adjustment
+from core.model.case import Case
+from core.model.fields import FIELDS, OBJECTIVES, Field, Kind, Objective
+from core.model.result import Result, Schedule
+from core.model.settings import Settings
+from core.project.limits import Limit, MonthDay
+from core.units import Units
+
+INFLOW_KEY = "local_inflow_m3s"
+
+Points = tuple[tuple[float | None, float | None], ...]
+"""A curve as it is typed: None is a blank cell. Blank rows at the end are passed over."""
+Value = float | bool | Points | Limit
+"""By the field's shape: "number", "flag", "curve" and "series". A series is always a `Limit`, even a constant."""
+
+
+def fields_for(kind: Kind) -> list[Field]:
+    """The fields that `ProjectStation.values` holds for a kind of station: all of `FIELDS` but the local inflow."""
+    return [field for field in FIELDS.values() if field.key != INFLOW_KEY and field.only in (None, kind)]
+
+
+class LocalInflow(Struct, frozen=True, kw_only=True):
+    """Where a station's local inflow comes from. Only the fields that its kind names count."""
+
+    kind: Literal["record", "share", "difference", "constant"] = "record"
+    record: str | None = None
+    """A record's id, for every kind but "constant"."""
+    area_km2: float | None = None
+    """For "share": the station's own catchment. It takes this area over the record's `catchment_km2`."""
+    minus: tuple[str, ...] = ()
+    """For "difference": the ids of the cumulative records just upstream, one for each branch, taken from `record`."""
+    flow_m3s: float | None = None
+    """For "constant": the flow; 0 for a station with no catchment of its own."""
+
+
+class Zone(Struct, frozen=True, kw_only=True):
+    """A row of an operating chart: on these days, at or above this level, give this output.
+
+    Of a day's zones, the one with the highest floor that the level reaches applies; below all floors, the lowest.
+    The days recur as a `Season`'s do (`core.project.limits.in_season`). None is a blank cell.
+    """
+
+    first: MonthDay | None = None
+    last: MonthDay | None = None
+    floor_m: float | None = None
+    output_kw: float | None = None
+    name: str = ""
+
+
+class ProjectStation(Struct, frozen=True, kw_only=True):
+    id: str
+    name: str = ""
+    kind: Kind = "storage"
+    downstream: str | None = None
+    values: dict[str, Value] = {}
+    """By the keys of `FIELDS`, in inner units; a blank field is absent. Values for the other kind are kept, unused."""
+    inflow: LocalInflow = LocalInflow()
+    operating_chart: tuple[Zone, ...] = ()
+    recorded_levels: tuple[tuple[datetime, float], ...] = ()
+    """Moments, rising, each with the level in m that was read then."""
+    notes: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.name or self.id
+
+
+class PlanInflow(Struct, frozen=True, kw_only=True):
+    """Which part of the records a plan takes. Only the fields that its source names count, and `percent`."""
+
+    source: Literal["dates", "typical"] = "dates"
+    start: datetime | None = None
+    """For "dates": where in the records the plan's first period lies. None means the plan's own dates."""
+    frequency_percent: float = 50.0
+    """For "typical": 10 is wet, 90 dry. Each date of the plan takes that date of the typical year, which repeats."""
+    reference: str | None = None
+    """For "typical": the id of the record whose runoff ranks the years. None means all local inflows together."""
+    first_month: int = 1
+    """For "typical": the month in which a year begins; 1 for calendar years."""
+    cs_over_cv: float | None = 2.0
+    """For "typical": the curve's skew as a multiple of Cv. None takes the sample's own skew."""
+    year: int | None = None
+    """For "typical": the user's own choice of year. None takes the one nearest to the design volume."""
+    scale_to_design: bool = False
+    """For "typical": multiply every local inflow by the design volume over the year's."""
+    percent: float = 100.0
+    """Of every local inflow."""
+
+
+class Plan(Struct, frozen=True, kw_only=True):
+    id: str
+    name: str = ""
+    start: datetime
+    step: calendar.Step = "day"
+    periods: int
+    """`core.hydrology.record.periods_until` counts them up to a date."""
+    inflow: PlanInflow = PlanInflow()
+    overrides: dict[str, dict[str, Value | None]] = {}
+    """By station id and key: values that wholly replace the station's own, the start and end levels among them.
+    None takes the field away, which is how an end level is set free."""
+    cascade_output_min_kw: Limit | None = None
+    objectives: tuple[Objective, ...] = OBJECTIVES
+    peak_level_station: str | None = None
+    """None means the first storage station."""
+    peak_release_stations: tuple[str, ...] | None = None
+    """None means all."""
+    peak_window: tuple[datetime, datetime] | None = None
+    """From the first moment up to the second; every period that it touches counts. None means the whole plan."""
+    settings: Settings = Settings()
+    adjustments: tuple[Adjustment, ...] = ()
+    """Applied last. Append a `Relaxation`'s adjustments to apply it."""
+    notes: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.name or self.id
+
+    def boundaries(self) -> Moments:
+        return calendar.boundaries(self.start, self.step, self.periods)
+
+    def values_for(self, station: ProjectStation) -> dict[str, Value]:
+        """The station's values as this plan overrides them, without those of the other kind."""
+        merged = {**station.values, **self.overrides.get(station.id, {})}
+        return {field.key: value for field in fields_for(station.kind) if (value := merged.get(field.key)) is not None}
+
+
+class AssumedInflow(Struct, frozen=True, kw_only=True):
+    """The inflow that a plan took, free of units and language. `core.project.inflow.inflow_text` words it."""
+
+    start: datetime
+    end: datetime
+    """The span of the records that was read: the typical year, or the dates."""
+    frequency_percent: float | None = None
+    """None when the inflow was chosen by dates."""
+    design_scale: float = 1.0
+    percent: float = 100.0
+    records: tuple[str, ...] = ()
+    """Their names."""
+
+
+class AddedSchedule(Struct, frozen=True, kw_only=True):
+    """A schedule that the user added to a run."""
+
+    schedule: Schedule
+    origin: Literal["capped", "adjusted", "reoptimised"]
+    """Solved under caps; changed by hand; or changed by hand with the rest optimised."""
+    feasible: bool = True
+    note: str = ""
+
+
+class Pin(Struct, frozen=True, kw_only=True):
+    index: int
+    """Into `Run.schedules`."""
+    name: str
+
+
+class Run(Struct, frozen=True, kw_only=True):
+    """A search and exactly what made it. Make one with `core.project.runs.new_run`."""
+
+    id: str = ""
+    plan: str
+    """The plan's id."""
+    case: Case
+    settings: Settings
+    version: str
+    time: datetime
+    result: Result
+    inflow: AssumedInflow
+    added: tuple[AddedSchedule, ...] = ()
+    chosen: int | None = None
+    """Into `schedules`."""
+    pins: tuple[Pin, ...] = ()
+
+    @property
+    def schedules(self) -> tuple[Schedule, ...]:
+        """The search's own, then the added ones."""
+        return self.result.schedules + tuple(added.schedule for added in self.added)
+
+    def is_feasible(self, index: int) -> bool:
+        found = len(self.result.schedules)
+        return index < found or self.added[index - found].feasible
+
+
+class Project(Struct, frozen=True, kw_only=True):
+    """Make an empty one with `core.project.edits.new_project`. It always has a plan; the first is the default."""
+
+    name: str = ""
+    notes: str = ""
+    units: Units = Units()
+    stations: tuple[ProjectStation, ...] = ()
+    records: tuple[Record, ...] = ()
+    plans: tuple[Plan, ...]
+    runs: tuple[Run, ...] = ()
+    """Of all plans, oldest first."""
+
+    def station(self, station_id: str) -> ProjectStation:
+        return {station.id: station for station in self.stations}[station_id]
+
+    def record(self, record_id: str) -> Record:
+        return {record.id: record for record in self.records}[record_id]
+
+    def plan(self, plan_id: str) -> Plan:
+        return {plan.id: plan for plan in self.plans}[plan_id]
+
+    def run(self, run_id: str) -> Run:
+        return {run.id: run for run in self.runs}[run_id]
+
+    def runs_of(self, plan_id: str) -> tuple[Run, ...]:
+        return tuple(run for run in self.runs if run.plan == plan_id)

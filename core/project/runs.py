@@ -1,0 +1,66 @@
+"""Runs: making one, keeping it in the project, and the user's additions to it."""
+
+from datetime import datetime
+
+from msgspec.structs import replace
+
+from core.model.case import Case
+from core.model.result import Result
+from core.problems import InputError
+from core.project.build import build_case
+from core.project.edits import free_id, swapped
+from core.project.inflow import assumed_inflow
+from core.project.model import AddedSchedule, Pin, Plan, Project, Run
+from core.version import __version__
+
+
+def new_run(project: Project, plan: Plan, case: Case, result: Result) -> Run:
+    """Pass the project and plan as they were when `case` was built from them, not as they are after the search."""
+    return Run(
+        plan=plan.id,
+        case=case,
+        settings=plan.settings,
+        version=__version__,
+        time=datetime.now().replace(microsecond=0),
+        result=result,
+        inflow=assumed_inflow(project, plan),
+    )
+
+
+def add_run(project: Project, run: Run) -> Project:
+    """The run gets a new id and comes last in `runs`. If its plan was removed meanwhile, the first plan takes it."""
+    plan_id = run.plan if any(plan.id == run.plan for plan in project.plans) else project.plans[0].id
+    run = replace(run, id=free_id("run", (other.id for other in project.runs)), plan=plan_id)
+    return replace(project, runs=(*project.runs, run))
+
+
+def with_run(project: Project, run: Run) -> Project:
+    """Put it in the place of the run with its id. To choose a schedule: `with_run(p, replace(run, chosen=index))`."""
+    return replace(project, runs=swapped(project.runs, run))
+
+
+def remove_run(project: Project, run_id: str) -> Project:
+    return replace(project, runs=tuple(run for run in project.runs if run.id != run_id))
+
+
+def add_schedule(run: Run, added: AddedSchedule) -> Run:
+    """It comes last in `Run.schedules`, so the other indices stay."""
+    return replace(run, added=(*run.added, added))
+
+
+def pin_schedule(run: Run, index: int, name: str | None) -> Run:
+    """Pin a schedule or rename its pin; None unpins it."""
+    names = {**{pin.index: pin.name for pin in run.pins}, index: name}
+    return replace(run, pins=tuple(Pin(index=at, name=text) for at, text in names.items() if text is not None))
+
+
+def is_outdated(project: Project, run: Run) -> bool:
+    """Whether its plan now states another problem, or none. Names, notes and search settings do not count."""
+    try:
+        return _nameless(build_case(project, project.plan(run.plan))) != _nameless(run.case)
+    except (InputError, KeyError):
+        return True
+
+
+def _nameless(case: Case) -> Case:
+    return replace(case, name="", stations=tuple(replace(station, name="") for station in case.stations))
