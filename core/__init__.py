@@ -16,6 +16,9 @@ _HOMES = {
     "Problem": "core.problems",
     "read_case": "core.files.case_file",
     "write_case": "core.files.case_file",
+    "simulate": "core.hydraulics.simulation",
+    "Simulation": "core.hydraulics.simulation",
+    "Schedule": "core.model.result",
     "set_language": "core.i18n",
 }
 __all__ = list(_HOMES)

@@ -1,0 +1,176 @@
+"""From a case to the arrays that kernels work on."""
+
+import numpy as np
+
+from core.hydraulics import layout as at
+from core.hydraulics.layout import NONE, River
+from core.jit import BIG
+from core.model.case import Case, Curve, Floats, Station, per_period, upstream_first
+from core.model.curves import storage_at
+
+_MOST_CELLS = 2048
+
+
+def reservoirs_of(case: Case) -> list[Station]:
+    """The storage stations, in the order of a packed schedule's rows."""
+    return [station for station in upstream_first(case) if station.kind == "storage"]
+
+
+def pack(case: Case) -> River:
+    stations, seconds = upstream_first(case), case.seconds()
+    row_of = {station.id: row for row, station in enumerate(stations)}
+    series = np.stack([_series(station, seconds) for station in stations])
+    links = np.full((len(stations), at.LINK_COUNT), NONE, dtype=np.int64)
+    curves, routes = _CurveTable(), list[Floats]()
+    reach = np.zeros(len(stations), dtype=np.int64)
+    natural_flow = np.abs(series[:, at.SUPPLY]).mean(axis=1)
+    reservoirs = [station.id for station in reservoirs_of(case)]
+    for row, station in enumerate(stations):
+        _link(station, links[row], curves)
+        links[row, at.RESERVOIR] = reservoirs.index(station.id) if station.kind == "storage" else NONE
+        links[row, at.WATCHED] = station.id in (case.peak_release_stations or row_of)
+        if station.downstream is None:
+            continue
+        below = links[row, at.BELOW] = row_of[station.downstream]
+        if station.backwater and station.tailwater:
+            links[row, at.BACKWATER] = below
+        first_delay, shares, earlier_share = _route(seconds, (station.travel_time_h or 0) * 3600)
+        links[row, [at.FIRST_ROUTE, at.ROUTE_COUNT, at.FIRST_DELAY]] = len(routes), len(shares), first_delay
+        routes.extend(shares)
+        series[below, at.SUPPLY] += earlier_share * (station.initial_release_m3s or 0)
+        reach[below] = max(reach[below], reach[row] + first_delay + len(shares) - 1)
+        natural_flow[below] += natural_flow[row]
+    cascade_min = per_period(case.cascade_output_min_kw, case.periods)
+    first, last = case.peak_window or (0, case.periods - 1)
+    return River(
+        series,
+        np.array([_constants(*each) for each in zip(stations, series, natural_flow, strict=True)]),
+        links,
+        np.stack([_bounds(case.station(station_id), case.periods) for station_id in reservoirs]),
+        np.stack([seconds, 1 / seconds, _absent_at_zero(cascade_min)]),
+        np.array(routes).reshape(-1, case.periods),
+        *curves.arrays(),
+        level_station=row_of[case.peak_level_station],
+        window_first=first,
+        window_end=last + 1,
+        reach=int(reach.max()) + 1,
+        cascade_scale=_typical(cascade_min),
+    )
+
+
+def _absent_at_zero(minimum: Floats) -> Floats:
+    """A least output of 0 cannot be broken, so it must not look tight either."""
+    return np.where(minimum > 0, minimum, -BIG)
+
+
+def _typical(limit: Floats) -> float:
+    stated = limit[(limit > 0) & (limit < BIG)]
+    return float(stated.mean()) if len(stated) else 1.0
+
+
+def _series(station: Station, seconds: Floats) -> Floats:
+    def of(key: str, default: float = 0.0) -> Floats:
+        return per_period(getattr(station, key), len(seconds), default)
+
+    rows = np.empty((at.SERIES_COUNT, len(seconds)))
+    rows[at.SUPPLY] = of("local_inflow_m3s") - of("seepage_m3s") - of("withdrawal_m3s")
+    rows[at.WORTH] = of("tariff_ratio", 1) * seconds / 3600
+    rows[at.TURBINE_MAX] = of("turbine_flow_max_m3s")
+    rows[at.OUTPUT_MAX] = of("output_max_kw")
+    rows[at.OUTPUT_MIN] = _absent_at_zero(of("output_min_kw"))
+    rows[at.RELEASE_MIN] = of("release_min_m3s")
+    rows[at.RELEASE_MAX] = of("release_max_m3s", BIG)
+    rows[at.TURBINE_MIN] = _absent_at_zero(of("turbine_flow_min_m3s"))
+    rows[at.RELEASE_CHANGE] = of("release_change_max_m3s", BIG)
+    rows[at.RELEASE_CHANGE, 0] = BIG
+    rows[at.LEVEL_CHANGE] = np.minimum(of("level_change_max_m_day", 1e5 * BIG) * seconds / 86400, BIG)
+    rows[at.EVAPORATION] = of("evaporation_mm_day") / 1000 / 86400
+    return rows
+
+
+def _constants(station: Station, series: Floats, natural_flow: float) -> Floats:
+    columns = np.zeros(at.CONSTANT_COUNT)
+    columns[at.COEFFICIENT] = station.output_coefficient
+    if station.fixed_head_m is None:
+        columns[[at.HEAD_LOSS, at.FRICTION]] = station.head_loss_m or 0, station.head_loss_s2_m5 or 0
+    columns[at.FIXED_HEAD] = station.fixed_head_m or 0
+    columns[at.POOL_LEVEL] = station.level_m or 0
+    columns[at.FLOW_SCALE] = natural_flow if natural_flow > 1e-3 else _typical(series[at.TURBINE_MAX])
+    columns[at.POWER_SCALE] = _typical(series[at.OUTPUT_MIN])
+    columns[at.LEVEL_SCALE] = _typical(series[at.LEVEL_CHANGE])
+    return columns
+
+
+def _link(station: Station, links: at.Integers, curves: "_CurveTable") -> None:
+    if station.level_storage:
+        links[at.LEVEL_CURVE] = curves.add(tuple((v, z) for z, v in station.level_storage), extended=True)
+    links[at.TAILWATER_CURVE] = curves.add(station.tailwater, extended=True)
+    links[at.AREA_CURVE] = curves.add(station.level_area if station.evaporation_mm_day is not None else None)
+    links[at.EXPECTED_CURVE] = curves.add(station.expected_output)
+    links[at.DISCHARGE_CURVE] = curves.add(station.discharge_capacity)
+    links[at.ROUTE_COUNT] = 0
+    links[at.HAS_TURBINE_MIN] = np.any(station.turbine_flow_min_m3s or 0)
+    links[at.HAS_RELEASE_CHANGE] = station.release_change_max_m3s is not None
+    links[at.HAS_LEVEL_CHANGE] = station.level_change_max_m_day is not None and station.kind == "storage"
+
+
+def _bounds(station: Station, periods: int) -> Floats:
+    lowest, highest = per_period(station.level_min_m, periods), per_period(station.level_max_m, periods)
+    rows = np.empty((4, periods + 1))
+    rows[:, 0] = storage_at(station, station.start_level_m or 0)
+    rows[:, 1:] = storage_at(station, [lowest, highest, lowest - at.LEVEL_GRACE, highest + at.LEVEL_GRACE])
+    if station.end_level_m is not None:
+        rows[[at.LOW, at.HIGH], -1] = storage_at(station, station.end_level_m)
+    return rows
+
+
+def _route(seconds: Floats, lag_s: float) -> tuple[int, list[Floats], Floats]:
+    """How a release is shared among later periods.
+
+    Gives the least delay in periods, each period's share of the release at that delay and at each longer one,
+    and each period's share of the release before the start.
+    """
+    edges = np.concatenate([[0.0], np.cumsum(seconds)])
+    opens, closes = edges[:-1] - lag_s, edges[1:] - lag_s
+    earlier_share = (np.minimum(closes, 0) - np.minimum(opens, 0)) / seconds
+    periods = np.flatnonzero(closes > 0)
+    if not len(periods):
+        return 0, [], earlier_share
+    least = int((periods - np.searchsorted(edges, closes[periods], "left") + 1).min())
+    most = int((periods - np.searchsorted(edges, np.maximum(opens[periods], 0), "right") + 1).max())
+    shares = []
+    for delay in range(least, most + 1):
+        source = np.arange(len(seconds) - delay)
+        overlap = np.minimum(closes[delay:], edges[source + 1]) - np.maximum(opens[delay:], edges[source])
+        shares.append(np.concatenate([np.zeros(delay), np.maximum(overlap, 0) / seconds[delay:]]))
+    return least, shares, earlier_share
+
+
+class _CurveTable:
+    """All curves as straight segments, each with an even grid over it for `layout.segment_at`."""
+
+    def __init__(self) -> None:
+        self._grids: list[tuple[float, float, int, int]] = []
+        self._cells: list[int] = []
+        self._segments: list[list[float]] = []
+
+    def add(self, curve: Curve | None, extended: bool = False) -> int:
+        if curve is None:
+            return NONE
+        xs, ys = np.transpose(curve)
+        slopes = np.diff(ys) / np.diff(xs)
+        segments = np.column_stack([xs[1:], slopes, ys[:-1] - slopes * xs[:-1]])
+        if not extended or len(xs) == 1:
+            segments = np.vstack([[xs[0], 0, ys[0]], segments, [0, 0, ys[-1]]])
+        segments[-1, 0] = np.finfo(float).max
+        span = xs[-1] - xs[0] or 1.0
+        count = int(min(8 * span / np.diff(xs).min(initial=span), _MOST_CELLS))
+        # A cell that starts a hair early still holds an x that rounding moved into it.
+        starts = xs[0] + (np.arange(count) - 1e-6) * span / count
+        self._grids.append((xs[0], count / span, len(self._cells), len(self._cells) + count - 1))
+        self._cells.extend((len(self._segments) + np.searchsorted(segments[:, 0], starts)).tolist())
+        self._segments.extend(segments.tolist())
+        return len(self._grids) - 1
+
+    def arrays(self) -> tuple[Floats, np.ndarray, Floats]:
+        return np.array(self._grids), np.array(self._cells, dtype=np.uint32), np.array(self._segments)

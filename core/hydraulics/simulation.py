@@ -1,0 +1,135 @@
+"""A schedule in full: every station's table, the objectives, and the limits that break or bind."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from types import MappingProxyType
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.hydraulics import layout as at
+from core.hydraulics import limits
+from core.hydraulics.evaluator import fill_turbine_flows, scores_of
+from core.hydraulics.packing import pack, reservoirs_of
+from core.hydraulics.tables import StationTable
+from core.i18n import _
+from core.model.case import Case, Floats, Station, per_period, upstream_first
+from core.model.curves import level_at, read_held
+from core.model.result import LimitSpan, Schedule
+from core.model.validation import validated
+from core.model.values import LARGEST_NUMBER
+from core.problems import InputError, Problem
+
+
+class Simulation:
+    """The outcome of `simulate`."""
+
+    def __init__(self, case: Case, schedule: Schedule, stations: Mapping[str, StationTable]) -> None:
+        self.case = case
+        self.schedule = schedule
+        self.stations = stations
+        """By id, in the case's order."""
+
+    @property
+    def plain_energy_kwh(self) -> float:
+        return sum(float(table.energy_kwh.sum()) for table in self.stations.values())
+
+    @property
+    def feasible(self) -> bool:
+        return not self.breaches
+
+    @cached_property
+    def breaches(self) -> tuple[LimitSpan, ...]:
+        return limits.broken(self._excesses)
+
+    @cached_property
+    def binding(self) -> tuple[LimitSpan, ...]:
+        """Where the schedule sits at a limit."""
+        return limits.binding(self._excesses)
+
+    @cached_property
+    def beyond_curves(self) -> tuple[LimitSpan, ...]:
+        """Where the schedule needs a level-storage or tailwater curve past its ends."""
+        return limits.beyond_curves(self.case, self.stations)
+
+    @cached_property
+    def _excesses(self) -> list[limits.Excess]:
+        return limits.excesses(self.case, self.stations)
+
+
+def simulate(case: Case, storage_m3: Mapping[str, ArrayLike]) -> Simulation:
+    """Work out a schedule from each storage station's `periods + 1` storages. It may break limits."""
+    return Simulator(validated(case)).simulate(storage_m3)
+
+
+class Simulator:
+    """Packs a valid case once, for many simulations."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.river = pack(case)
+        self.reservoirs = reservoirs_of(case)
+
+    def simulate(self, storage_m3: Mapping[str, ArrayLike]) -> Simulation:
+        storage, state = self.packed(storage_m3), at.new_state(self.river)
+        schedule = self.schedule(storage, scores_of(self.river, storage[None], state)[0])
+        turbine = np.empty((len(self.case.stations), self.case.periods))
+        fill_turbine_flows(self.river, state, turbine)
+        tables = {
+            station.id: self._table(station, schedule, rows, flows)
+            for station, rows, flows in zip(upstream_first(self.case), state.stations, turbine, strict=True)
+        }
+        return Simulation(self.case, schedule, MappingProxyType({s.id: tables[s.id] for s in self.case.stations}))
+
+    def packed(self, storage_m3: Mapping[str, ArrayLike]) -> Floats:
+        """The storages as kernels take them: a row a reservoir, upstream first."""
+        rows = [np.asarray(storage_m3.get(station.id, ()), dtype=np.float64) for station in self.reservoirs]
+        message = _("the schedule needs {count} storages, each a number").format(count=self.case.periods + 1)
+        problems = [
+            Problem(message=message, place=station.title, station=station.id)
+            for station, row in zip(self.reservoirs, rows, strict=True)
+            if row.shape != (self.case.periods + 1,) or not np.all(np.abs(row) <= LARGEST_NUMBER)
+        ]
+        if problems:
+            raise InputError(problems)
+        return np.stack(rows)
+
+    def schedule(self, storage: Floats, scores: Floats) -> Schedule:
+        rows = {station.id: _read_only(row) for station, row in zip(self.reservoirs, storage, strict=True)}
+        return Schedule(
+            energy_kwh=float(-scores[at.LOST_ENERGY]),
+            peak_level_m=float(scores[at.TOP_LEVEL]),
+            peak_release_m3s=float(scores[at.TOP_RELEASE]),
+            storage_m3=rows,
+        )
+
+    def _table(self, station: Station, schedule: Schedule, rows: Floats, turbine: Floats) -> StationTable:
+        periods, seconds, release = self.case.periods, self.river.clock[at.SECONDS], rows[at.RELEASE]
+        storage = schedule.storage_m3.get(station.id, np.zeros(periods + 1))
+        seepage, withdrawal = per_period(station.seepage_m3s, periods), per_period(station.withdrawal_m3s, periods)
+        evaporation = per_period(station.evaporation_mm_day, periods) / 1000 / 86400
+        if station.level_area:
+            evaporation *= read_held(station.level_area, rows[at.FOREBAY])
+        columns = {
+            "level_m": level_at(station, storage) if station.level_storage else np.full(periods + 1, station.level_m),
+            "storage_m3": storage,
+            "forebay_m": rows[at.FOREBAY],
+            "inflow_m3s": release + np.diff(storage) / seconds + evaporation + seepage + withdrawal,
+            "release_m3s": release,
+            "turbine_m3s": turbine,
+            "spill_m3s": np.maximum(release - turbine, 0),
+            "evaporation_m3s": evaporation,
+            "seepage_m3s": seepage,
+            "withdrawal_m3s": withdrawal,
+            "tailwater_m": rows[at.TAILWATER] if station.tailwater else np.full(periods, np.nan),
+            "head_m": rows[at.HEAD],
+            "output_kw": rows[at.OUTPUT],
+            "energy_kwh": rows[at.OUTPUT] * seconds / 3600,
+        }
+        return StationTable(**{key: _read_only(column) for key, column in columns.items()})
+
+
+def _read_only(values: Floats) -> Floats:
+    copy = np.array(values, dtype=np.float64)
+    copy.flags.writeable = False
+    return copy

@@ -1,0 +1,88 @@
+"""How every kernel is compiled and cached: one set of options for all.
+
+Kernels are serial and release the GIL; parallel work is a plain thread pool. They are built without numba's
+runtime, so they cannot allocate and pay for no reference counts: Python allocates, a kernel fills.
+"""
+
+import hashlib
+import re
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+from core.folders import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+BIG = 1e30
+"""Stands for "no limit". Fast maths may assume that nothing is infinite."""
+
+_ROOT = Path(__file__).parent.parent
+_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_CONFIG_LOCK = threading.Lock()
+
+
+def kernel(function: Function) -> Function:
+    """A compiled function that Python calls. It is cached on disk."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    folder = cache_folder() / source_key(function.__module__)
+    # With no folder to write to, the kernel is compiled at each start; numba must not try the program's own folder.
+    with _CONFIG_LOCK, suppress(OSError, RuntimeError):
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "writable").touch()
+        others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher._cache = _MendingCache(function)
+        finally:
+            numba.config.CACHE_DIR = others
+    return cast(Function, dispatcher)
+
+
+def inner(function: Function) -> Function:
+    """A compiled function that only kernels call."""
+    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Like `inner`, for small functions in loops that should use vector instructions."""
+    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function))
+
+
+class _MendingCache(FunctionCache):
+    """A damaged entry is compiled again, and a full disk costs only the caching."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
+
+
+@cache
+def source_key(module: str) -> str:
+    """Changes with the module, and with any compiled module that it calls: numba itself watches only the first."""
+    source = _source(module)
+    digest = hashlib.sha256(f"{numba.__version__} {source}".encode())
+    for imported in re.findall(r"^from (core\.[\w.]+) import", source, re.MULTILINE):
+        if imported == __name__ or f"from {__name__} import" in _source(imported):
+            digest.update(source_key(imported).encode())
+    return digest.hexdigest()[:12]
+
+
+def _source(module: str) -> str:
+    path = _ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    return path.read_text(encoding="utf-8") if path.is_file() else ""
