@@ -20,6 +20,10 @@ _HOMES = {
     "Simulation": "core.hydraulics.simulation",
     "Schedule": "core.model.result",
     "set_language": "core.i18n",
+    "read_project": "core.files.project_file",
+    "write_project": "core.files.project_file",
+    "build_case": "core.project.build",
+    "load_case": "core.files.inputs",
 }
 __all__ = list(_HOMES)
 

@@ -88,7 +88,7 @@ def mean_flows(record: Record, starts: Moments, ends: Moments) -> Floats:
 
 def periods_until(start: datetime, step: calendar.Step, end: datetime | np.datetime64) -> int:
     """How many periods from `start` it takes to reach `end`."""
-    moment = np.datetime64(end, "s")
+    moment = np.array(end, dtype="datetime64[s]")
     shortest_s = {"hour": 3600, "day": 86400, "dekad": 8 * 86400, "month": 28 * 86400}[step]
     enough = max(int((moment - np.datetime64(start, "s")).astype(int)) // shortest_s + 2, 0)
     return int(np.searchsorted(calendar.boundaries(start, step, enough), moment))

@@ -11,5 +11,6 @@ all it did not touch, so undo is a swap and `is` tells what changed. Inputs may 
     build      build_case, cases_for_years
     inflow     local inflows, annual runoff, what inflow a plan assumes
     checks     check_plan, derived_level_area
+    integrity  whether a project read from a file hangs together
     from_case  project_from_case
 """

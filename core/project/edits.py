@@ -98,7 +98,8 @@ def clear_override(project: Project, plan_id: str, station_id: str, key: str) ->
 
 def _new_station_id(project: Project) -> str:
     # An id that an old run knows is not given again, or that run would seem to be about the new station.
-    return free_id("s", (s.id for owner in (project, *(run.case for run in project.runs)) for s in owner.stations))
+    in_runs = [station.id for run in project.runs for station in run.case.stations]
+    return free_id("s", [station.id for station in project.stations] + in_runs)
 
 
 def add_station(project: Project, name: str = "", kind: Kind = "storage", *, below: str | None = None) -> Project:

@@ -1,0 +1,58 @@
+"""Opening whatever states a problem: a project, a case file or a Headrace workbook, told apart by content."""
+
+from core.files.case_file import MAX_CASE_BYTES, parse_case
+from core.files.disk import PathLike, file_problem, read_bytes
+from core.files.project_file import MAX_PROJECT_BYTES, decode_project, is_project
+from core.i18n import _
+from core.model.case import Case
+from core.problems import InputError
+from core.project.build import build_case
+from core.project.from_case import project_from_case
+from core.project.model import Plan, Project
+
+
+def open_project(path: PathLike) -> Project:
+    """Raises `InputError`. Only a project file (`is_project_file`) may be saved over with `write_project`."""
+    opened = _read(path)
+    return opened if isinstance(opened, Project) else project_from_case(opened)
+
+
+def is_project_file(path: PathLike) -> bool:
+    return is_project(read_bytes(path, MAX_PROJECT_BYTES))
+
+
+def load_case(path: PathLike, plan_name: str | None = None) -> Case:
+    """The case of a case file, or of a plan in a project or workbook. One plan needs no name. Raises `InputError`."""
+    project = open_project(path)
+    return build_case(project, find_plan(project, plan_name))
+
+
+def find_plan(project: Project, name: str | None) -> Plan:
+    """The plan of that name, or the only one. Raises `InputError` with the names to choose from."""
+    if name is None:
+        found = list(project.plans)
+        message = _("there are several plans: choose one of {plans} with --plan")
+    else:
+        exact = [plan for plan in project.plans if plan.title == name]
+        found = exact or [plan for plan in project.plans if plan.title.strip().casefold() == name.strip().casefold()]
+        message = (
+            _("several plans are named {name}: rename one")
+            if found
+            else _("no plan is named {name}; there are {plans}")
+        )
+    if len(found) != 1:
+        plans = _(", ").join(f'"{plan.title}"' for plan in project.plans)
+        raise InputError(message.format(name=f'"{name}"', plans=plans))
+    return found[0]
+
+
+def _read(path: PathLike) -> Project | Case:
+    content = read_bytes(path, MAX_PROJECT_BYTES)
+    if is_project(content):
+        return decode_project(content, path)
+    # The zero bytes and byte-order marks are those of JSON that Notepad saved as Unicode.
+    if len(content) > MAX_CASE_BYTES or not content[:4096].lstrip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe").startswith(b"{"):
+        raise InputError(
+            file_problem(path, _("this is not a Headrace project, workbook or case file, or it is damaged"))
+        )
+    return parse_case(content, path)
