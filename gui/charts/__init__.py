@@ -1,0 +1,1 @@
+"""Charts: a themed base, and the plots that several pages share."""

@@ -1,0 +1,196 @@
+"""The open project, its undo stack, and what is selected in it. Every page shows this one object."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from core.i18n import _
+from core.model.case import Case
+from core.problems import InputError, Problem
+from core.project.build import build_case
+from core.project.checks import check_plan
+from core.project.model import Plan, Project, Run
+from core.project.runs import is_outdated
+from core.units import Units
+
+_UNDO_STEPS = 500
+
+
+class Document(QObject):
+    """To change anything: `document.edit(_("Rename station"), rename_station(document.project, id, name))`."""
+
+    changed = Signal()
+    """The project, the current plan or the current run is another."""
+    opened = Signal()
+    """Another project has taken the place of the last."""
+    reset = Signal()
+    """The pages must be built again."""
+    saved_state_changed = Signal()
+    page_requested = Signal(str)
+    """Emit `stations`, `inflows`, `run` or `choose` to go to that page."""
+    reveal_requested = Signal(object)
+    """Emit a `Problem` to go to its cell, on whichever page that is."""
+    said = Signal(str)
+    """Emit a sentence to have it in the status bar for a few seconds."""
+
+    def __init__(self, project: Project) -> None:
+        super().__init__()
+        self.undo_stack = QUndoStack(self)
+        self.undo_stack.setUndoLimit(_UNDO_STEPS)
+        self.path: Path | None = None
+        self.view_state: dict[str, object] = {}
+        """For a page to note what it shows (a tab, a station), so that it is the same after a rebuild."""
+        self._project = project
+        self._saved: Project | None = project
+        self._plan_id = self._run_id = ""
+        self._checked: _Checked | None = None
+        self._units_of_pages = project.units
+        self.undo_stack.indexChanged.connect(self._announce)
+
+    @property
+    def project(self) -> Project:
+        return self._project
+
+    @property
+    def units(self) -> Units:
+        """They never change during the life of a page."""
+        return self._project.units
+
+    @property
+    def plan(self) -> Plan:
+        return next((plan for plan in self._project.plans if plan.id == self._plan_id), self._project.plans[0])
+
+    @property
+    def run(self) -> Run | None:
+        """The selected run of the current plan, or else its latest."""
+        runs = self._project.runs_of(self.plan.id)
+        return next((run for run in runs if run.id == self._run_id), runs[-1] if runs else None)
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """Of the current plan, with its stations and inflows. Checked once for each change of these."""
+        return self._check().problems
+
+    @property
+    def case(self) -> Case | None:
+        """The current plan as a case; None while it has errors."""
+        return self._check().case
+
+    @property
+    def modified(self) -> bool:
+        return self._project is not self._saved
+
+    @property
+    def title(self) -> str:
+        return self.path.stem if self.path else self._project.name or _("Untitled")
+
+    def is_outdated(self, run: Run) -> bool:
+        """Whether the run's inputs have changed since. Remembered for the runs of the current plan."""
+        if run.plan != self.plan.id:
+            return is_outdated(self._project, run)
+        return self._check().is_outdated(run)
+
+    def edit(self, text: str, project: Project, *, merge: object = None) -> None:
+        """Make `project` the project, as one undo step named by the translated `text`.
+
+        Consecutive edits with an equal `merge` key are one step, as a slider needs. No change is no step.
+        """
+        if project != self._project:
+            self.undo_stack.push(_Swap(self, text, project, merge))
+
+    def select_plan(self, plan_id: str) -> None:
+        if plan_id != self._plan_id:
+            self._plan_id = plan_id
+            self.changed.emit()
+
+    def select_run(self, run_id: str) -> None:
+        """Its plan becomes the current one."""
+        self._plan_id, self._run_id = self._project.run(run_id).plan, run_id
+        self.changed.emit()
+
+    def load(self, project: Project, path: Path | None = None, *, modified: bool = False) -> None:
+        """Start afresh with another project. `path` is where Save will write it."""
+        self._project, self._saved, self.path = project, None if modified else project, path
+        self._plan_id, self._run_id = project.runs[-1].plan if project.runs else "", ""
+        self.view_state.clear()
+        self.opened.emit()
+        self.rebuild_pages()
+        self.undo_stack.clear()
+
+    def mark_saved(self, project: Project, path: Path) -> None:
+        self._saved, self.path = project, path
+        self.saved_state_changed.emit()
+
+    def rebuild_pages(self) -> None:
+        # Problems are worded in the language of their time.
+        self._checked = None
+        self._units_of_pages = self.units
+        self.reset.emit()
+        self.changed.emit()
+
+    def _swap(self, project: Project, plan_id: str) -> None:
+        self._project, self._plan_id = project, plan_id
+
+    def _announce(self) -> None:
+        # Not from inside a command: the stack must be settled before a page can answer with another edit.
+        if self.units != self._units_of_pages:
+            self.rebuild_pages()
+        else:
+            self.changed.emit()
+
+    def _check(self) -> "_Checked":
+        if self._checked is None or not self._checked.holds_for(self._project, self.plan):
+            self._checked = _Checked(self._project, self.plan)
+        return self._checked
+
+
+class _Checked:
+    def __init__(self, project: Project, plan: Plan) -> None:
+        self._project, self._plan = project, plan
+        self.problems = tuple(check_plan(project, plan))
+        try:
+            self.case: Case | None = build_case(project, plan)
+        except InputError:
+            self.case = None
+        self._outdated: dict[int, tuple[Case, bool]] = {}
+
+    def is_outdated(self, run: Run) -> bool:
+        if self.case is None or run.case == self.case:
+            return self.case is None
+        if id(run.case) not in self._outdated:
+            self._outdated[id(run.case)] = run.case, is_outdated(self._project, run)
+        return self._outdated[id(run.case)][1]
+
+    def holds_for(self, project: Project, plan: Plan) -> bool:
+        old = self._project
+        return (
+            plan is self._plan
+            and project.stations is old.stations
+            and project.records is old.records
+            and (project.name, len(project.plans)) == (old.name, len(old.plans))
+        )
+
+
+class _Swap(QUndoCommand):
+    """Undo and redo also return to the plan that was edited, so that the change is seen."""
+
+    def __init__(self, document: Document, text: str, after: Project, merge: object) -> None:
+        super().__init__(text)
+        self._swap, self._plan_id, self._merge = document._swap, document.plan.id, merge
+        self._before, self._after = document.project, after
+
+    def redo(self) -> None:
+        self._swap(self._after, self._plan_id)
+
+    def undo(self) -> None:
+        self._swap(self._before, self._plan_id)
+
+    def id(self) -> int:
+        return -1 if self._merge is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Swap) or other._merge != self._merge:
+            return False
+        self._after = other._after
+        return True

@@ -1,0 +1,1 @@
+"""The Run page: plans, the search and its live charts."""

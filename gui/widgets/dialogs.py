@@ -1,0 +1,132 @@
+"""Messages, questions and file dialogs. All go through `run_dialog`, where tests answer them."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths, Qt
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QInputDialog, QLabel, QMessageBox, QWidget
+
+from core.files.disk import FileLockedError
+from core.i18n import _
+from core.problems import InputError
+from gui.preferences import preferences, remember
+
+_LINES_SHOWN = 8
+_NOT_IN_FILE_NAMES = str.maketrans(dict.fromkeys('\\/:*?"<>|\n\t', "_"))
+
+
+def run_dialog(dialog: QDialog) -> bool:
+    """Show any dialog modally; True if it was accepted. It may still be read afterwards, and then deletes itself."""
+    try:
+        return _execute(dialog)
+    finally:
+        dialog.deleteLater()
+
+
+def _execute(dialog: QDialog) -> bool:
+    return dialog.exec() == QDialog.DialogCode.Accepted
+
+
+def _message(parent: QWidget | None, text: str, icon: QMessageBox.Icon, details: str = "") -> QMessageBox:
+    box = QMessageBox(parent.window() if parent else QApplication.activeWindow())
+    box.setWindowTitle("Headrace")
+    box.setIcon(icon)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    box.setDetailedText(details)
+    return box
+
+
+def tell(parent: QWidget | None, text: str, *, details: str = "", warning: bool = False) -> None:
+    box = _message(parent, text, QMessageBox.Icon.Warning if warning else QMessageBox.Icon.Information, details)
+    box.setStandardButtons(QMessageBox.StandardButton.Ok)
+    run_dialog(box)
+
+
+def show_error(parent: QWidget | None, error: InputError, heading: str = "") -> None:
+    """The first few problems, with all of them under Details."""
+    lines = str(error).splitlines()
+    shown = "\n".join(lines[:_LINES_SHOWN] + ["…"] * (len(lines) > _LINES_SHOWN))
+    details = str(error) if len(lines) > _LINES_SHOWN else ""
+    tell(parent, f"{heading}\n\n{shown}".strip(), details=details, warning=True)
+
+
+def ask(parent: QWidget | None, text: str, choices: Sequence[str], *, warning: bool = False) -> int | None:
+    """The index of the chosen button, or None for Cancel, which is added. The first choice is the default."""
+    box = _message(parent, text, QMessageBox.Icon.Warning if warning else QMessageBox.Icon.Question)
+    buttons = [box.addButton(choice, QMessageBox.ButtonRole.AcceptRole) for choice in choices]
+    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(buttons[0])
+    run_dialog(box)
+    return next((index for index, each in enumerate(buttons) if each is box.clickedButton()), None)
+
+
+def ask_text(parent: QWidget, prompt: str, text: str = "") -> str | None:
+    """A name, say. None if cancelled or left empty."""
+    dialog = QInputDialog(parent.window())
+    dialog.setWindowTitle("Headrace")
+    dialog.setLabelText(prompt)
+    dialog.setTextValue(text)
+    for each in dialog.findChildren(QLabel):
+        each.setTextFormat(Qt.TextFormat.PlainText)
+    return (dialog.textValue().strip() or None) if run_dialog(dialog) else None
+
+
+def choose_file_to_open(parent: QWidget, title: str, filters: Sequence[str]) -> Path | None:
+    """Filters are like `Excel workbook (*.xlsx)`. It starts in the folder last used."""
+    dialog = _file_dialog(parent, title, filters)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return _chosen_file(dialog)
+
+
+def choose_file_to_save(parent: QWidget, title: str, name: str, filters: Sequence[str]) -> Path | None:
+    """`name` is the suggested file name, with the suffix that is added if the user types none."""
+    dialog = _file_dialog(parent, title, filters)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    suffix = Path(name).suffix
+    dialog.setDefaultSuffix(suffix)
+    dialog.selectFile(name.translate(_NOT_IN_FILE_NAMES))
+    path = _chosen_file(dialog)
+    if path is None or any(f"*{path.suffix.lower()}{end}" in each for each in filters for end in " )"):
+        return path
+    # Qt takes the end of "plan 2024.3" for a suffix, and so has not asked about the file that is really written.
+    path = path.with_name(path.name + suffix)
+    question = _("{name} already exists.").format(name=path.name)
+    return None if path.exists() and ask(parent, question, [_("Replace")], warning=True) is None else path
+
+
+def _file_dialog(parent: QWidget, title: str, filters: Sequence[str]) -> QFileDialog:
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    dialog = QFileDialog(parent.window(), title, preferences().folder or documents)
+    dialog.setNameFilters(list(filters))
+    return dialog
+
+
+def _chosen_file(dialog: QFileDialog) -> Path | None:
+    if not run_dialog(dialog):
+        return None
+    path = Path(dialog.selectedFiles()[0])
+    remember(folder=str(path.parent))
+    return path
+
+
+def save_with_retry(parent: QWidget, path: Path, write: Callable[[Path], object]) -> Path | None:
+    """Call `write(path)`; if the file is open in Excel, offer Retry or Save elsewhere. Other input errors are shown.
+
+    Gives the path that was written, or None. Make slow content in a task first, and only write its bytes here.
+    """
+    target: Path | None = path
+    while target is not None:
+        try:
+            write(target)
+            return target
+        except FileLockedError as error:
+            choice = ask(parent, str(error), [_("Retry"), _("Save elsewhere…")], warning=True)
+        except InputError as error:
+            show_error(parent, error, _("The file was not saved."))
+            return None
+        if choice is None:
+            return None
+        if choice == 1:
+            target = choose_file_to_save(parent, _("Save elsewhere…"), target.name, [f"{path.suffix} (*{path.suffix})"])
+    return None

@@ -1,0 +1,66 @@
+"""Labels, tooltips and buttons that show users' text as it is, never as HTML."""
+
+import html
+from collections.abc import Callable
+from typing import Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QPushButton, QWidget
+
+from core.i18n import _
+from core.problems import Problem
+from core.units import Units
+
+LabelRole = Literal["", "title", "heading", "muted", "error", "warning", "good"]
+
+
+def label(text: str = "", role: LabelRole = "", *, wrap: bool = False) -> QLabel:
+    """A plain-text label; it stays plain after `setText`."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setProperty("role", role)
+    widget.setWordWrap(wrap)
+    return widget
+
+
+def button(
+    text: str, clicked: Callable[[], object] | None = None, role: Literal["", "primary", "quiet"] = "", *, tip: str = ""
+) -> QPushButton:
+    """`primary` is a page's one main action; `quiet` has no frame."""
+    widget = QPushButton(menu_text(text))
+    widget.setProperty("role", role)
+    widget.setAutoDefault(False)
+    widget.setToolTip(tooltip(tip))
+    if clicked:
+        widget.clicked.connect(lambda: clicked())
+    return widget
+
+
+def tooltip(text: str) -> str:
+    """What to pass to `setToolTip`, or to return for `ToolTipRole`, so that `text` shows literally."""
+    return f'<p style="white-space: pre-wrap">{html.escape(text)}</p>' if text else ""
+
+
+def menu_text(text: str) -> str:
+    """For menus, tabs, buttons and check boxes, which would take `&` for a shortcut."""
+    return text.replace("&", "&&")
+
+
+def with_unit(name: str, unit: str, units: Units) -> str:
+    """`Output (MW)` from a translated name and an inner unit."""
+    return _("{name} ({unit})").format(name=name, unit=units.symbol(unit)) if unit else name
+
+
+def restyle(widget: QWidget, name: str, value: str) -> None:
+    """Change a property that the style sheet reads, such as a label's `role`."""
+    if (widget.property(name) or "") != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def mark_problem(widget: QWidget, problem: Problem | None, tip: str = "") -> None:
+    """Colour an entry, combo box or spin box for its problem, which becomes its tooltip. None restores `tip`."""
+    restyle(widget, "problem", "" if problem is None else "warning" if problem.warning else "error")
+    widget.setToolTip(tooltip(problem.message if problem else tip))
