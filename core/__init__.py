@@ -24,6 +24,7 @@ _HOMES = {
     "write_project": "core.files.project_file",
     "build_case": "core.project.build",
     "load_case": "core.files.inputs",
+    "example_project": "core.project.example",
 }
 __all__ = list(_HOMES)
 

@@ -1,0 +1,171 @@
+"""The example: the nine stations on the Jinxi in Fujian. docs/example.md says where each value comes from."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from core.hydrology.record import Record, read_only
+from core.i18n import N_, _, current_language
+from core.model.adjustment import Adjustment
+from core.model.case import Curve
+from core.model.fields import FIELDS
+from core.project.checks import derived_level_area
+from core.project.limits import Limit, MonthDay, Season
+from core.project.model import LocalInflow, Plan, PlanInflow, Project, ProjectStation, Value, Zone
+from core.units import customary_units
+from resources import FOLDER
+
+EXAMPLES = FOLDER / "examples"
+INFLOW_FILE = EXAMPLES / "chitan_generated_inflow.csv"
+
+_RECORD = "chitan"
+_COEFFICIENT = 8.5
+
+
+class _Plant(NamedTuple):
+    id: str
+    name: str
+    level_m: float
+    capacity_kw: float
+    firm_kw: float
+    catchment_km2: float
+    turbine_flow_m3s: float
+    tariff_ratio: float
+    tailwater_m: tuple[float, ...]
+
+
+# fmt: off
+_RELEASES_M3S = (0, 60, 150, 350, 700, 1400, 3000, 6000, 11000)
+_PLANTS = (
+    _Plant("chitan", N_("Chitan"), 275.0, 100_000, 36_400, 4766, 225, 1.0,
+           (208.33, 209.60, 210.69, 211.45, 211.88, 212.47, 214.2, 217.0, 220.8)),
+    _Plant("liangqian", N_("Liangqian"), 211.2, 30_000, 8_780, 36, 285, 1.1,
+           (196.97, 197.32, 197.79, 198.65, 199.75, 201.29, 203.78, 206.9, 210.6)),
+    _Plant("dayan", N_("Dayan"), 197.8, 32_000, 8_400, 264, 345, 1.15,
+           (185.69, 185.88, 186.14, 186.67, 187.43, 188.60, 190.96, 193.6, 196.5)),
+    _Plant("huangtan", N_("Huangtan"), 193.8, 30_000, 8_400, 156, 210, 1.15,
+           (175.34, 175.54, 175.83, 176.42, 177.31, 178.70, 181.03, 183.9, 187.2)),
+    _Plant("kongtou", N_("Kongtou"), 175.8, 40_500, 10_100, 180, 350, 1.1,
+           (160.67, 160.92, 161.26, 161.92, 162.81, 164.00, 165.76, 168.0, 170.7)),
+    _Plant("fancuo", N_("Fancuo"), 161.0, 36_000, 10_160, 444, 365, 1.1,
+           (147.80, 148.07, 148.43, 149.08, 149.89, 150.93, 152.87, 155.3, 158.2)),
+    _Plant("gaotang", N_("Gaotang"), 146.0, 42_000, 9_910, 876, 480, 1.2,
+           (133.89, 134.19, 134.60, 135.33, 136.24, 137.36, 139.27, 141.7, 144.6)),
+    _Plant("mowu", N_("Mowu"), 133.0, 30_000, 9_910, 276, 425, 1.15,
+           (122.57, 122.91, 123.37, 124.24, 125.37, 126.89, 129.33, 132.3, 135.9)),
+    _Plant("guiling", N_("Guiling"), 130.0, 10_000, 3_500, 204, 85, 1.2,
+           (113.46, 113.99, 114.67, 115.79, 116.97, 118.42, 120.96, 124.1, 127.9)),
+)
+_CHITAN_STORAGE: Curve = (
+    (244.0, 68.4e6), (247.5, 96.4e6), (250.0, 123.9e6), (252.5, 156.6e6), (255.0, 194.0e6), (257.5, 235.8e6),
+    (260.0, 282.3e6), (262.5, 333.7e6), (265.0, 390.9e6), (267.5, 454.9e6), (270.0, 527.0e6), (272.5, 608.9e6),
+    (275.0, 702.6e6), (277.5, 810.4e6),
+)
+_EVAPORATION_MM_DAY = (1.1, 1.4, 1.8, 2.5, 3.0, 3.4, 4.3, 4.0, 3.3, 2.5, 1.7, 1.2)
+# For each part of the year: the levels above which Chitan gives its firm, a raised and its full output.
+_CHART: tuple[tuple[MonthDay, MonthDay, float, float, float], ...] = (
+    ((4, 1), (4, 30), 247.0, 260.0, 264.0), ((5, 1), (5, 31), 248.0, 263.0, 267.0),
+    ((6, 1), (6, 30), 252.0, 267.0, 270.0), ((7, 1), (8, 31), 260.0, 272.0, 274.0),
+    ((9, 1), (10, 31), 260.0, 273.0, 274.5), ((11, 1), (12, 31), 255.0, 271.0, 274.0),
+    ((1, 1), (2, 29), 249.0, 266.0, 270.0), ((3, 1), (3, 31), 247.0, 261.0, 265.0),
+)
+# fmt: on
+
+
+def example_project() -> Project:
+    """The Jinxi cascade with thirty years of generated inflow, named in the current language."""
+    below = [plant.id for plant in _PLANTS[1:]]
+    return Project(
+        name=_("Jinxi cascade (example)"),
+        notes=_(
+            "An example, not for operating the real stations.\n"
+            "Published: normal and dead levels, installed capacities, firm outputs except Guiling's, the fits from "
+            "which the storage and tailwater curves were tabulated, and each station's share of the inflow.\n"
+            "Assumed: turbine flows, output coefficients, head losses, tariffs, evaporation, seepage, the least "
+            "release, the flood-season level, start and end levels, Guiling's firm output, the upper ends of the "
+            "tailwater curves, and the operating chart.\n"
+            "Generated: all inflow. It has the statistics of Chitan's record, but none of its floods ever happened."
+        ),
+        units=customary_units(current_language()),
+        stations=tuple(_station(plant, link) for plant, link in zip(_PLANTS, [*below, None], strict=True)),
+        records=(_record(),),
+        plans=(
+            _plan("normal", _("Normal year"), 50.0),
+            _plan("wet", _("Wet year"), 10.0),
+            replace(
+                _plan("dry", _("Dry year"), 90.0),
+                adjustments=(Adjustment(key="output_min_kw", scale=0.75),),
+                notes=_("This year cannot hold the firm outputs, so the plan asks for 75% of them."),
+            ),
+        ),
+    )
+
+
+def _record() -> Record:
+    rows = [line.split(",") for line in INFLOW_FILE.read_text(encoding="utf-8").splitlines()[1:]]
+    return Record(
+        id=_RECORD,
+        name=_("Chitan inflow (generated)"),
+        start=datetime.fromisoformat(rows[0][0]),
+        step="day",
+        flows_m3s=read_only([float(flow) for _day, flow in rows]),
+        catchment_km2=float(_PLANTS[0].catchment_km2),
+        notes=_("Generated, not measured. It matches the monthly means and the annual variation of 1982–2016."),
+    )
+
+
+def _plan(plan_id: str, name: str, frequency_percent: float) -> Plan:
+    inflow = PlanInflow(source="typical", frequency_percent=frequency_percent, reference=_RECORD, first_month=4)
+    return Plan(
+        id=plan_id, name=name, start=datetime(2026, 4, 1), periods=365, inflow=inflow, peak_level_station="chitan"
+    )
+
+
+def _station(plant: _Plant, downstream: str | None) -> ProjectStation:
+    stores = plant is _PLANTS[0]
+    values: dict[str, Value] = {
+        "tailwater": tuple(zip(map(float, _RELEASES_M3S), plant.tailwater_m, strict=True)),
+        "output_coefficient": _COEFFICIENT,
+        "output_max_kw": Limit(constant=float(plant.capacity_kw)),
+        "output_min_kw": Limit(constant=float(plant.firm_kw)),
+        "turbine_flow_max_m3s": Limit(constant=float(plant.turbine_flow_m3s)),
+        "tariff_ratio": Limit(constant=plant.tariff_ratio),
+        **(_reservoir(plant) if stores else {"level_m": plant.level_m, "head_loss_m": 0.3}),
+    }
+    share = LocalInflow(kind="share", record=_RECORD, area_km2=float(plant.catchment_km2))
+    return ProjectStation(
+        id=plant.id,
+        name=_(plant.name),
+        kind="storage" if stores else "run_of_river",
+        downstream=downstream,
+        values={key: values[key] for key in FIELDS if key in values},
+        inflow=LocalInflow(record=_RECORD) if stores else share,
+        operating_chart=_operating_chart(plant) if stores else (),
+    )
+
+
+def _reservoir(plant: _Plant) -> dict[str, Value]:
+    flood_season = Season(first=(4, 15), last=(7, 10), value=273.5, note=_("Flood-season level"))
+    return {
+        "level_storage": _CHITAN_STORAGE,
+        "level_area": tuple((level, round(area, -4)) for level, area in derived_level_area(_CHITAN_STORAGE)),
+        "level_min_m": Limit(constant=245.0),
+        "level_max_m": Limit(constant=plant.level_m, seasons=(flood_season,)),
+        "start_level_m": 256.0,
+        "end_level_m": 256.0,
+        "head_loss_m": 1.0,
+        "release_min_m3s": Limit(constant=17.0),
+        "evaporation_mm_day": Limit(monthly=_EVAPORATION_MM_DAY),
+        "seepage_m3s": Limit(constant=0.5),
+    }
+
+
+def _operating_chart(plant: _Plant) -> tuple[Zone, ...]:
+    names = _("Reduced-output zone"), _("Firm-output zone"), _("Raised-output zone"), _("Full-output zone")
+    outputs_kw = 25_000.0, float(plant.firm_kw), 65_000.0, float(plant.capacity_kw)
+    return tuple(
+        Zone(first=first, last=last, floor_m=floor_m, output_kw=output_kw, name=name)
+        for first, last, *floors_m in _CHART
+        for name, floor_m, output_kw in zip(names, (245.0, *floors_m), outputs_kw, strict=True)
+    )
