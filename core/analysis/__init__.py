@@ -1,0 +1,13 @@
+"""What a planner asks of a schedule. Importing a module here loads no kernels (but `following`); calling it may.
+
+indicators   what plants report, by station and for the cascade
+aggregation  a schedule by months or dekads
+ranking      the extremes, the balanced recommendation, the trade-off in words
+differences  several schedules side by side
+editing      levels and releases set by hand, and optimising the rest
+loosening    what loosening each binding limit would earn
+practice     the operating chart and recorded levels, and the gain over them
+trials       a level curve followed through other years
+optima       the best schedule of every year
+following    the compiled operator behind `practice` and `trials`
+"""

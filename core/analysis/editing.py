@@ -1,0 +1,141 @@
+"""Levels and releases set by hand.
+
+Keep the schedule that the user began from and one `Edits`; after each change show
+`apply_edits(simulator, schedule, edits)`. `optimise_rest` then mends what the edits broke.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+from msgspec import Struct
+
+import core
+from core.i18n import _
+from core.model.case import Case, Floats
+from core.model.curves import storage_at
+from core.model.result import Schedule
+from core.model.values import number_fault
+from core.problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from core.hydraulics.simulation import Simulation, Simulator
+
+Pins = Mapping[str, Mapping[int, float]]
+_MOST_PASSES = 20
+_CLOSE_M3S = 1e-7
+
+
+class Edits(Struct, frozen=True, kw_only=True):
+    """By storage station's id and period. A level is the one at the period's end. Empty edits are false."""
+
+    levels_m: Pins = {}
+    releases_m3s: Pins = {}
+
+    def __bool__(self) -> bool:
+        return bool(self.levels_m or self.releases_m3s)
+
+    def with_level(self, station_id: str, period: int, level_m: float) -> "Edits":
+        """It replaces a release set for the same period."""
+        rest = self.without(station_id, period)
+        return Edits(levels_m=_pinned(rest.levels_m, station_id, period, level_m), releases_m3s=rest.releases_m3s)
+
+    def with_release(self, station_id: str, period: int, release_m3s: float) -> "Edits":
+        """It replaces a level set for the same period."""
+        rest = self.without(station_id, period)
+        return Edits(levels_m=rest.levels_m, releases_m3s=_pinned(rest.releases_m3s, station_id, period, release_m3s))
+
+    def without(self, station_id: str, period: int) -> "Edits":
+        levels, releases = (_pinned(pins, station_id, period, None) for pins in (self.levels_m, self.releases_m3s))
+        return Edits(levels_m=levels, releases_m3s=releases)
+
+
+def _pinned(pins: Pins, station_id: str, period: int, value: float | None) -> Pins:
+    own = {at: each for at, each in {**pins.get(station_id, {}), period: value}.items() if each is not None}
+    return {key: values for key, values in {**pins, station_id: own}.items() if values}
+
+
+def apply_edits(simulator: "Simulator", schedule: Schedule, edits: Edits) -> "Simulation":
+    """The schedule with every edit in place; it may break limits. Raises `InputError` for an impossible edit.
+
+    An edit moves only the level at the end of its period, so the next period's release makes up the difference.
+    """
+    case = simulator.case
+    _check(case, edits)
+    storage = {key: np.array(values) for key, values in schedule.storage_m3.items()}
+    for station_id, levels in edits.levels_m.items():
+        storage[station_id][np.array(list(levels)) + 1] = storage_at(case.station(station_id), list(levels.values()))
+    simulation = simulator.simulate(storage)
+    for station in simulator.reservoirs:  # upstream first: a release set above changes the inflow below
+        wanted = edits.releases_m3s.get(station.id, {})
+        for _pass in range(_MOST_PASSES):  # evaporation changes with the level
+            surplus = {at: simulation.stations[station.id].release_m3s[at] - wanted[at] for at in sorted(wanted)}
+            if all(abs(flow) < _CLOSE_M3S for flow in surplus.values()):
+                break
+            storage[station.id] += _held_back_m3(surplus, case.seconds())
+            simulation = simulator.simulate(storage)
+    return simulation
+
+
+def _held_back_m3(surplus_m3s: Mapping[int, float], seconds: Floats) -> Floats:
+    held = np.zeros(len(seconds) + 1)
+    for period, flow in surplus_m3s.items():
+        held[period + 1] = held[period] + flow * seconds[period]
+    return held
+
+
+def _check(case: Case, edits: Edits) -> None:
+    problems = []
+    for pins, lowest in ((edits.levels_m, None), (edits.releases_m3s, 0.0)):
+        for station_id, values in pins.items():
+            station = case.station(station_id)
+            for period, value in values.items():
+                if not 0 <= period < case.periods:
+                    raise IndexError(f"the plan has no period {period}")
+                fault = number_fault(float(value), lowest)
+                if station.kind != "storage":
+                    fault = _("a run-of-river station passes on what arrives: change the reservoir above it")
+                if fault:
+                    problems.append(Problem(message=fault, place=station.title, station=station_id, index=period))
+    if problems:
+        raise InputError(problems)
+
+
+def own_caps(case: Case, schedule: Schedule) -> tuple[float | None, float | None]:
+    """The schedule's peak level and peak release as caps; None for an objective that is switched off."""
+    return (
+        schedule.peak_level_m if "peak_level_m" in case.objectives else None,
+        schedule.peak_release_m3s if "peak_release_m3s" in case.objectives else None,
+    )
+
+
+def optimise_rest(
+    simulator: "Simulator", schedule: Schedule, edits: Edits, *, should_stop: Callable[[], bool] | None = None
+) -> Schedule | None:
+    """The feasible schedule with most energy that keeps the edits; None if none was found. It takes a few solves.
+
+    It stays within the peaks of `schedule`, the one before the edits, and gives up each only if the edits need that.
+    """
+    case, edited = simulator.case, apply_edits(simulator, schedule, edits).schedule
+    level, release = own_caps(case, schedule)
+    first, last = case.peak_window or (0, case.periods - 1)
+
+    def raised(cap: float | None, pins: Pins, watched: tuple[str, ...]) -> float | None:
+        typed = [value for key in watched for at, value in pins.get(key, {}).items() if first <= at <= last]
+        return None if cap is None else max([cap, *typed])
+
+    level = raised(level, edits.levels_m, (case.peak_level_station,))
+    release = raised(release, edits.releases_m3s, case.peak_release_stations or tuple(edits.releases_m3s))
+    for level_cap, release_cap in dict.fromkeys([(level, release), (level, None), (None, release), (None, None)]):
+        found = core.best_schedule(
+            case,
+            level_cap_m=level_cap,
+            release_cap_m3s=release_cap,
+            pinned_levels_m=edits.levels_m,
+            pinned_releases_m3s=edits.releases_m3s,
+            start=edited.storage_m3,
+            should_stop=should_stop,
+        )
+        if found or (should_stop and should_stop()):
+            return found
+    return None

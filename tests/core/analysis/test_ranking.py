@@ -1,0 +1,57 @@
+from math import sqrt
+
+import pytest
+from pytest import approx
+
+from core import Schedule, set_language
+from core.analysis.ranking import closeness, extremes, recommended, trade_off_text
+from core.units import Units, customary_units
+
+
+def schedules(*rows):
+    return [Schedule(energy_kwh=e, peak_level_m=z, peak_release_m3s=q, storage_m3={}) for e, z, q in rows]
+
+
+# Scaled from worst to best: (1, 0, 0), (0.75, 0.5, 1), (0, 1, 0.5).
+THREE = schedules((100e6, 275, 900), (95e6, 274, 500), (80e6, 273, 700))
+
+
+def test_topsis_on_paper():
+    middle = sqrt(0.75**2 + 0.25 + 1) / (sqrt(0.75**2 + 0.25 + 1) + sqrt(0.25**2 + 0.25))
+    assert closeness(THREE) == approx([1 / (1 + sqrt(2)), middle, 0.5])
+    assert closeness(THREE, weights={"energy_kwh": 4})[0] == approx(4 / (4 + sqrt(2)))
+
+
+def test_weights_move_the_recommendation():
+    assert recommended(THREE) == 1
+    assert recommended(THREE, weights={"energy_kwh": 20}) == 0
+    assert recommended(THREE, weights={"energy_kwh": 0, "peak_release_m3s": 0}) == 2
+    assert recommended(THREE, weights={"energy_kwh": 0, "peak_level_m": 0, "peak_release_m3s": 0}) == 1
+    with pytest.raises(ValueError, match="weights"):
+        recommended(THREE, weights={"energy_kwh": -1})
+
+
+def test_an_objective_that_is_off_plays_no_part():
+    assert closeness(THREE, ["energy_kwh"]) == approx([1, 0.75, 0])
+    assert extremes(THREE, ["peak_level_m"]) == {"peak_level_m": 2}
+
+
+def test_extremes_prefer_the_better_of_equals():
+    assert list(extremes(THREE).values()) == [0, 2, 1]
+    assert extremes(schedules((90e6, 273, 500), (99e6, 273, 500)))["peak_level_m"] == 1
+
+
+def test_one_schedule_or_none():
+    assert closeness(THREE[:1]).tolist() == [1]
+    assert extremes([]) == {}
+
+
+def test_the_trade_off_in_words():
+    best, lower = schedules((2000e6, 275, 900), (1995.7e6, 274.5, 900))
+    assert trade_off_text(lower, best, Units()) == "A peak level 0.5 m lower costs 4.3 GWh (0.21%)."
+    assert trade_off_text(THREE[0], THREE[1], Units()) == (
+        "A peak level 1 m higher with a peak release 400 m³/s larger earns 5 GWh (5.26%)."
+    )
+    assert trade_off_text(best, best, Units()) == "The objectives are the same."
+    set_language("zh")
+    assert trade_off_text(lower, best, customary_units("zh")) == "最高水位降低 0.5 m，少发 430 万kWh（0.21%）。"
