@@ -1,0 +1,124 @@
+"""Blocks of cells on the clipboard, as Excel writes and reads them."""
+
+import csv
+import io
+import re
+import time
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QEventLoop
+from PySide6.QtWidgets import QApplication
+
+from core.files.tables.dates import parse_parts
+from core.files.tables.numbers import parse_number, plain
+from core.i18n import _
+from core.problems import InputError, Problem
+from core.units import Units
+from gui.widgets.table.columns import Column, TextColumn
+
+MOST_CELLS = 3_000_000
+_MOST_HEADER_ROWS = 5
+_LISTED_FAULTS = 8
+_BREATH_S = 0.04
+_WORD = re.compile(r"[(\[]?[^\W\d_]|10[⁴⁸^]")
+_NO_VALUE = ("nan", "n/a", "na", "null", "none", "inf", "缺", "缺测", "无")
+
+
+class Block(NamedTuple):
+    """Texts by column, without the header rows, whose words are joined in `headers`."""
+
+    columns: list[Sequence[str]]
+    headers: list[str]
+    skipped: int = 0
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+
+class Breath:
+    """Call it often during long work on the window's thread: the window goes on painting, but takes no input.
+
+    A worker thread would be worse, since each cell that is painted would wait for the interpreter's lock.
+    """
+
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def __call__(self) -> None:
+        if time.monotonic() - self._last > _BREATH_S:
+            QApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+            self._last = time.monotonic()
+
+
+def block_text(rows: Iterable[Iterable[str]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, "excel-tab", lineterminator="\n").writerows(rows)
+    # The writer quotes a blank that is alone in its row.
+    return re.sub(r'^""$', "", text.getvalue(), flags=re.M)
+
+
+def split_rows(text: str) -> list[list[str]]:
+    """Raises `InputError`."""
+    if text.count("\t") + text.count("\n") > MOST_CELLS:
+        raise InputError(_("no more than {count} cells can be pasted at once").format(count=f"{MOST_CELLS:,}"))
+    if '"' not in text:
+        return [line.split("\t") for line in text.splitlines()]
+    try:
+        return [row or [""] for row in csv.reader(io.StringIO(text, newline=""), "excel-tab")]
+    except csv.Error:
+        raise InputError(_("the clipboard holds no table")) from None
+
+
+def turned(rows: Sequence[Sequence[str]]) -> list[Any]:
+    return list(zip_longest(*rows, fillvalue=""))
+
+
+def without_headers(rows: Sequence[Sequence[str]], targets: Sequence[Column]) -> Block:
+    """Leading rows are headers if they have words, and no value, where the `targets` take numbers or dates."""
+    skipped = 0
+    for count, row in enumerate(rows[: min(_MOST_HEADER_ROWS, len(rows) - 1)], 1):
+        texts = [plain(text) for text, to in zip(row, targets, strict=False) if not isinstance(to, TextColumn)]
+        if any(parse_number(text) is not None or parse_parts(text) or parse_parts(text, "dmy") for text in texts):
+            break
+        if any(_WORD.match(text) and text.lower() not in _NO_VALUE for text in texts):
+            skipped = count
+        elif any(texts):
+            break
+    columns = turned(rows[skipped:])
+    headers = [" ".join(filter(None, map(str.strip, words))) for words in turned(rows[:skipped])]
+    headers += [""] * len(columns)
+    # Excel copies the empty columns of a selection too.
+    while len(columns) > len(targets) and not "".join(columns[-1]).strip():
+        columns.pop()
+    return Block(columns, headers[: len(columns)], skipped)
+
+
+def cell_problem(block: Block, row: int, column: int, message: str) -> Problem:
+    place = _("Pasted row {row}, column {column}").format(row=row + block.skipped + 1, column=column + 1)
+    return Problem(message=message, place=place)
+
+
+def read_block(block: Block, targets: Sequence[Column], units: Units) -> list[list[Any]]:
+    """The values by column; None for a blank. Raises `InputError` with the place of each cell that cannot be read."""
+    columns, breathe = [], Breath()
+    problems: list[Problem] = []
+    for number, (texts, header, target) in enumerate(zip(block.columns, block.headers, targets, strict=False)):
+        breathe()
+        values = target.read_quickly(texts, units, header)
+        if values is None:
+            values, read = [], target.reader(texts, units, header)
+            for row, text in enumerate(texts):
+                breathe()
+                try:
+                    values.append(read(text.strip()) if plain(text) else None)
+                except ValueError as error:
+                    problems.append(cell_problem(block, row, number, str(error)[:200]))
+                    if len(problems) == _LISTED_FAULTS:
+                        raise InputError(problems) from None
+        columns.append(values)
+    if problems:
+        raise InputError(problems)
+    return columns

@@ -1,0 +1,171 @@
+from datetime import datetime
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from core.problems import Problem
+from core.units import Units
+from gui.theme import theme
+from gui.widgets.table import DateColumn, MonthColumn, MonthDayColumn, NumberColumn, Table, TextColumn
+from tests.gui.editing import control, paste, select, sheet, shown, tip, type_cell
+
+
+@pytest.fixture
+def make(qtbot):
+    def make(columns, data=None, **options):
+        table = Table(columns, Units(volume="10⁸ m³"), **options)
+        qtbot.addWidget(table)
+        table.edits = []
+        table.edited.connect(table.edits.append)
+        if data:
+            table.set_data(data)
+        table.resize(400, 400)
+        table.show()
+        return table
+
+    return make
+
+
+@pytest.fixture
+def curve(make):
+    columns = [NumberColumn("Level", "m"), NumberColumn("Storage", "m³")]
+    return make(columns, [[245.0, 260.0, 275.0], [1e8, 3e8, 7e8]], editable=True)
+
+
+def test_a_paste_grows_the_table_as_one_edit_in_display_units(curve):
+    paste(curve, sheet([["池潭水位库容曲线", ""], ["水位", "库容"], ["２７５．５", "7.1"], ["1,280", " 1,000.5 "]]), 3)
+    assert curve.edits == [[[245, 260, 275, 275.5, 1280], [1e8, 3e8, 7e8, 7.1e8, 1000.5e8]]]
+    assert shown(curve)[-1] == ["1,280", "1,000.5"]
+
+
+@pytest.mark.parametrize(("header", "m3"), [("库容(万m³)", 2e4), ("V / hm3", 2e6), ("10⁸ m³", 2e8), ("库容（m3）", 2)])
+def test_a_unit_in_a_pasted_header_is_believed(curve, header, m3):
+    paste(curve, sheet([["Z", header], [240, 2]]))
+    assert curve.values()[1][0] == m3
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Level\tStorage\n1\t2\n3\t4o\n", "Pasted row 3, column 2: 4o is not a number"),
+        ("12O.5\n3\n", "Pasted row 1, column 1"),
+        ("#N/A\n3\n", "Pasted row 1, column 1"),
+        ("nan\n3\n", "Pasted row 1, column 1"),
+        ("1\n1e400\n", "Pasted row 2, column 1"),
+        ("1\t2\t3\n" * 5, "3 columns, but only 2"),
+    ],
+)
+def test_a_bad_block_is_refused_whole_with_its_place(curve, dialogs, text, said):
+    paste(curve, text)
+    assert said in dialogs.shown[0]
+    assert curve.edits == []
+    assert curve.values() == [[245, 260, 275], [1e8, 3e8, 7e8]]
+
+
+def test_two_rows_are_turned_and_decimal_commas_read(curve):
+    paste(curve, sheet([["Level", 1, 2, 3, 4], ["Storage", "0,5", "1,25", 2, 3]]))
+    assert curve.values() == [[1, 2, 3, 4], [0.5e8, 1.25e8, 2e8, 3e8]]
+
+
+def test_what_is_copied_pastes_back_the_same(make):
+    columns = [MonthDayColumn("Day"), DateColumn("To", ends=True), NumberColumn("P", "kW"), TextColumn("Note")]
+    data = [[(2, 29), None], [datetime(2024, 3, 2), datetime(2024, 3, 1, 8)], [36412.345678, None], ["=1+1", 'a\t"b']]
+    source, target = make(columns, data), make(columns, editable=True)
+    control(source, Qt.Key_A)
+    QTest.keyClick(source, Qt.Key_C, Qt.ControlModifier | Qt.ShiftModifier)
+    text = QApplication.clipboard().text()
+    assert text.splitlines()[:2] == ["Day\tTo\tP (MW)\tNote", "29 Feb\t2024-03-01\t36.412345678\t'=1+1"]
+    paste(target, text)
+    assert target.values() == data
+
+
+@pytest.mark.parametrize("text", ["4-15", "4/15", "4.15", "4月15日", "15-Apr", "2026/4/15", "４－１５"])
+def test_a_recurring_day_in_any_spelling(make, text):
+    table = make([MonthDayColumn("Day")], editable=True)
+    type_cell(table, 0, 0, text)
+    assert table.values() == [[(4, 15)]]
+
+
+def test_a_date_that_reads_two_ways_is_refused(make, dialogs):
+    table = make([DateColumn("Date")], editable=True)
+    paste(table, "3/4/2024")
+    assert "day or month first" in dialogs.shown[0]
+    paste(table, "3/4/2024\n13/4/2024")
+    assert table.values() == [[datetime(2024, 4, 3), datetime(2024, 4, 13)]]
+
+
+def test_fixed_rows_take_a_row_of_months_and_check_their_labels(make, dialogs):
+    columns = [MonthColumn("Month", fixed=True), NumberColumn("Flow")]
+    table = make(columns, [range(1, 13), [None] * 12], editable=True, fixed_rows=True)
+    paste(table, sheet([[f"{month}月" for month in range(1, 13)], range(10, 22)]), 0, 1)
+    assert table.values()[1] == list(range(10, 22))
+    paste(table, sheet([range(12)]))
+    assert table.values()[1] == list(range(12))
+    paste(table, sheet([["Apr", 5], ["May", 6]]))
+    paste(table, "1\n2\n", 11, 1)
+    assert "it should be Jan" in dialogs.shown[0]
+    assert "only 1 fit" in dialogs.shown[1]
+    assert len(table.edits) == 2
+
+
+def test_typing_moves_on_and_bad_text_keeps_its_editor(curve):
+    type_cell(curve, 3, 0, "280", Qt.Key_Tab)
+    assert (curve.currentIndex().row(), curve.currentIndex().column()) == (3, 1)
+    type_cell(curve, 3, 1, "9")
+    assert curve.currentIndex().row() == 4
+    editor = type_cell(curve, 0, 0, "high")
+    assert editor.isVisible()
+    assert editor.property("problem") == "error"
+    QTest.keyClick(editor, Qt.Key_Escape)
+    assert curve.values() == [[245, 260, 275, 280], [1e8, 3e8, 7e8, 9e8]]
+
+
+def test_looking_at_a_cell_does_not_round_it(curve):
+    curve.set_data([[1 / 3], [1.0]])
+    type_cell(curve, 0, 0, "0.33333333333333")
+    assert curve.edits == []
+
+
+def test_fill_down_clear_insert_and_delete_by_keyboard(curve):
+    select(curve, 0, 1, 2, 1)
+    control(curve, Qt.Key_D)
+    assert curve.values()[1] == [1e8] * 3
+    select(curve, 1, 0)
+    control(curve, Qt.Key_Plus)
+    assert curve.values()[0] == [245, None, 260, 275]
+    select(curve, 0, 0, 1, 0)
+    control(curve, Qt.Key_Minus)
+    assert curve.values()[0] == [260, 275]
+    control(curve, Qt.Key_Down)
+    QTest.keyClick(curve, Qt.Key_Delete)
+    assert curve.values() == [[260, None], [1e8, 1e8]]
+    select(curve, 0, 0, 1, 0)
+    QApplication.clipboard().setText("5\r\n")
+    control(curve, Qt.Key_V)
+    assert curve.values()[0] == [5, 5]
+
+
+def test_a_problem_colours_its_cell(curve):
+    curve.set_marks(lambda row, column: Problem(message="a < b") if (row, column) == (1, 1) else None)
+    image = curve.viewport().grab().toImage()
+    colours = [image.pixelColor(curve.visualRect(curve.model().index(row, 1)).center()).name() for row in (1, 2)]
+    assert colours == [theme().error_fill, theme().surface]
+    assert "a &lt; b" in tip(curve, 1, 1)
+
+
+def test_a_sorted_table_speaks_of_the_rows_of_the_data(make):
+    data = [["a", "b", "c"], np.array([30.0, np.nan, 4.0])]
+    table = make([TextColumn("Name"), NumberColumn("Value", decimals=1)], data, sortable=True)
+    chosen = []
+    table.row_chosen.connect(chosen.append)
+    table.select_row(0)
+    QTest.mouseClick(table.horizontalHeader().viewport(), Qt.LeftButton, pos=QPoint(300, 8))
+    assert shown(table) == [["c", "4.0"], ["a", "30.0"], ["b", ""]]
+    assert (table.current_row(), chosen) == (0, [])
+    QTest.mouseClick(table.viewport(), Qt.LeftButton, pos=QPoint(20, 8))
+    assert chosen == [2]
+    paste(table, "1")
+    assert table.edits == []
