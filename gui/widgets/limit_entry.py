@@ -1,0 +1,93 @@
+"""A limit in one line of a form, and the dialog that edits all of it.
+
+entry = LimitEntry(field_of(key), units)
+entry.set_limit(limit, plan.boundaries(), problems)
+entry.edited.connect(self._apply)               # a Limit, or None once nothing is left of it
+entry.opened.connect(entry.open_dialog)         # or show a LimitEditor somewhere else
+"""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
+
+from core.hydrology.record import Moments
+from core.i18n import _
+from core.model.fields import Field
+from core.problems import Problem
+from core.project.limits import Limit
+from core.units import Units
+from gui.widgets.card import row
+from gui.widgets.dialogs import run_dialog
+from gui.widgets.limit_editor import LimitEditor
+from gui.widgets.number_entry import NumberEntry
+from gui.widgets.text import button, label
+
+
+class LimitEntry(QWidget):
+    """The usual value, beside a button that tells whether the limit varies and emits `opened`."""
+
+    edited = Signal(object)
+    opened = Signal()
+
+    def __init__(self, field: Field, units: Units) -> None:
+        super().__init__()
+        self.field, self._units = field, units
+        self._limit = Limit()
+        self._edges: Moments | None = None
+        self._problems: Sequence[Problem] = ()
+        self.entry = NumberEntry(field.unit, units, tip=_(field.help))
+        self.entry.committed.connect(self._constant_typed)
+        tip = _("Monthly values, seasons and dated exceptions")
+        self.button = button("", self.opened.emit, "quiet", tip=tip)
+        self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        widest = max(self.fontMetrics().horizontalAdvance(text) for text in (_("By date…"), _("● Varies…")))
+        self.button.setFixedWidth(widest + 20)
+        layout = row(self.entry, self.button)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        self.setLayout(layout)
+        self.setFocusProxy(self.entry)
+        self.set_limit(None)
+
+    def set_limit(self, limit: Limit | None, edges: Moments | None = None, problems: Sequence[Problem] = ()) -> None:
+        """As `LimitEditor.set_limit`."""
+        self._limit, self._edges, self._problems = limit or Limit(), edges, problems
+        self.entry.set_value(self._limit.constant)
+        self.entry.show_problem(problems[0] if problems else None)
+        self.entry.setPlaceholderText("" if self._limit.is_constant else _("by date"))
+        self.button.setText(_("By date…") if self._limit.is_constant else _("● Varies…"))
+
+    def open_dialog(self) -> None:
+        """What is done in the dialog is one edit."""
+        dialog = LimitDialog(self, self.field, self._units)
+        dialog.editor.set_limit(self._limit, self._edges, self._problems)
+        if run_dialog(dialog):
+            self._change(dialog.editor.limit() or Limit())
+
+    def _constant_typed(self, value: float | None) -> None:
+        self._change(replace(self._limit, constant=value))
+
+    def _change(self, limit: Limit) -> None:
+        if limit != self._limit:
+            self.set_limit(limit, self._edges)
+            self.edited.emit(None if limit.is_empty else limit)
+
+
+class LimitDialog(QDialog):
+    def __init__(self, parent: QWidget, field: Field, units: Units) -> None:
+        super().__init__(parent.window())
+        self.setWindowTitle(_(field.label))
+        self.editor = LimitEditor(field, units)
+        layout = QVBoxLayout(self)
+        layout.addWidget(label(_(field.help), "muted", wrap=True))
+        layout.addWidget(self.editor, 1)
+        layout.addLayout(row(None, button(_("OK"), self.accept, "primary"), button(_("Cancel"), self.reject)))
+        self.resize(660, 600)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Enter ends a cell here, not the dialog.
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
