@@ -25,6 +25,9 @@ _HOMES = {
     "build_case": "core.project.build",
     "load_case": "core.files.inputs",
     "example_project": "core.project.example",
+    "cases_for_years": "core.project.build",
+    "try_years": "core.analysis.trials",
+    "optimise_years": "core.analysis.optima",
 }
 __all__ = list(_HOMES)
 

@@ -9,5 +9,6 @@ loosening    what loosening each binding limit would earn
 practice     the operating chart and recorded levels, and the gain over them
 trials       a level curve followed through other years
 optima       the best schedule of every year
+batch        many solves at once, with progress and Stop
 following    the compiled operator behind `practice` and `trials`
 """

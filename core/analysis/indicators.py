@@ -85,18 +85,19 @@ def water_rates_m3_kwh(turbine_m3s: Floats, output_kw: Floats) -> Floats:
     return np.divide(3600 * turbine_m3s, output_kw, out=np.full(len(output_kw), np.nan), where=output_kw > 1e-6)
 
 
-def _totals(simulation: "Simulation", station: Station, seconds: Floats) -> list[float]:
+def _totals(simulation: "Simulation", station: Station, seconds: Floats) -> Floats:
     table, capacity = simulation.stations[station.id], float(np.max(station.output_max_kw))
     friction = 0.0 if station.fixed_head_m is not None else station.head_loss_s2_m5 or 0.0
     lost_kw = station.output_coefficient * table.spill_m3s * (table.head_m - friction * table.turbine_m3s**2)
-    return [
+    totals = (
         table.energy_kwh.sum(),
         table.energy_kwh @ per_period(station.tariff_ratio, len(seconds), 1.0),
         table.turbine_m3s @ seconds,
         table.spill_m3s @ seconds,
         lost_kw @ seconds / 3600 if capacity else 0.0,
         capacity,
-    ]
+    )
+    return np.array(totals)
 
 
 def _ratio(above: float, below: float) -> float | None:

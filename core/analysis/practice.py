@@ -1,0 +1,244 @@
+"""Today's practice, as an operating chart or as recorded levels, and what a schedule gains over it.
+
+    baseline = chart_baseline(simulation, {s.id: s.operating_chart for s in project.stations})
+    gain = gain_over(simulation, baseline)
+
+Show `FORESIGHT_CAVEAT` wherever a gain is shown.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+
+from core.analysis.indicators import indicators
+from core.analysis.ranking import energy_share_text, rounded_text
+from core.i18n import N_, _
+from core.model.calendar import moment_text
+from core.model.case import Case, Floats, Station
+from core.model.curves import storage_at
+from core.model.result import LimitSpan
+from core.model.values import number_fault
+from core.problems import InputError, Problem
+from core.project.limits import in_season, is_month_day
+from core.project.model import Project, Zone
+from core.units import Units, number_text
+
+if TYPE_CHECKING:
+    from core.hydraulics.simulation import Simulation
+
+FORESIGHT_CAVEAT = N_(
+    "The optimiser knows the whole inflow in advance and an operator does not, so in practice the gain will be smaller."
+)
+Source = Literal["chart", "recorded"]
+SOURCE_LABELS: dict[Source, str] = {"chart": N_("Operating chart"), "recorded": N_("Recorded levels")}
+Readings = Sequence[tuple[datetime, float]]
+
+_DAY_S = 86400
+_LONG_GAP_S = 32 * _DAY_S
+_AT_A_FLOOR_M = 1e-4
+
+
+class Baseline(Struct, frozen=True, kw_only=True, eq=False):
+    source: Source
+    simulation: "Simulation"
+    notes: tuple[str, ...] = ()
+    """Translated sentences on what had to be assumed. Show them with the gain."""
+
+    @property
+    def breaches(self) -> tuple[LimitSpan, ...]:
+        """The limits it breaks, but for the start and end levels, which the gain is corrected for."""
+        return tuple(span for span in self.simulation.breaches if span.key not in ("start_level_m", "end_level_m"))
+
+
+class Gain(Struct, frozen=True, kw_only=True):
+    """All in plain energy, or all in weighted."""
+
+    energy_kwh: float
+    baseline_kwh: float
+    stored_kwh: float
+    """What the water is worth that the schedule leaves in the reservoirs beyond the baseline's; negative if less."""
+
+    @property
+    def corrected_kwh(self) -> float:
+        return self.energy_kwh - self.baseline_kwh + self.stored_kwh
+
+    @property
+    def percent(self) -> float | None:
+        return 100 * self.corrected_kwh / self.baseline_kwh if self.baseline_kwh > 0 else None
+
+
+def baselines(project: Project, simulation: "Simulation") -> list[Baseline]:
+    """Those of the two that the project has, and that can be simulated on these dates."""
+    found = []
+    for source in SOURCE_LABELS:
+        try:
+            found.append(project_baseline(project, simulation, source))
+        except InputError:
+            continue
+    return found
+
+
+def project_baseline(project: Project, simulation: "Simulation", source: Source) -> Baseline:
+    """Raises `InputError`, saying what is missing."""
+    if source == "chart":
+        return chart_baseline(simulation, {station.id: station.operating_chart for station in project.stations})
+    return recorded_baseline(simulation, {station.id: station.recorded_levels for station in project.stations})
+
+
+def chart_baseline(simulation: "Simulation", charts: Mapping[str, Sequence[Zone]]) -> Baseline:
+    """Run the simulation's case by operating charts, given by station id. Raises `InputError`.
+
+    The level at a period's start picks the zone. Limits on level and flow overrule its output; firm outputs do not,
+    because a chart's lowest zone is there to go below them. A reservoir with no chart follows the simulation's levels.
+    """
+    from core.analysis.following import follow
+    from core.hydraulics.simulation import Simulator
+
+    case = simulation.case
+    filled = {key: zones for key, zones in charts.items() if any(zone != Zone() for zone in zones)}
+    notes = _left_out(simulation, filled, _("no reservoir has an operating chart"))
+    unbound = tuple(replace(station, output_min_kw=None) for station in case.stations)
+    simulator = Simulator(replace(case, stations=unbound, cascade_output_min_kw=None))
+    table = np.full((len(simulator.reservoirs), case.periods, max(map(len, filled.values())), 2), -1.0)
+    for rows, station in zip(table, simulator.reservoirs, strict=True):
+        if station.id in filled:
+            _fill_zones(rows, case, station, filled[station.id])
+    storage = follow(simulator, simulation.schedule.storage_m3, table).schedule.storage_m3
+    return Baseline(source="chart", simulation=Simulator(case).simulate(storage), notes=tuple(notes))
+
+
+def _left_out(simulation: "Simulation", given: Mapping[str, object], if_all: str) -> list[str]:
+    reservoirs = [station for station in simulation.case.stations if station.kind == "storage"]
+    names = [station.title for station in reservoirs if station.id not in given]
+    if len(names) == len(reservoirs):
+        raise InputError(if_all)
+    text = _("Nothing is given for {names}, where the schedule's own levels are followed.")
+    return [text.format(names=_(", ").join(names))] if names else []
+
+
+def zone_faults(zones: Sequence[Zone]) -> Iterator[tuple[int, str, str]]:
+    """What is wrong with a chart whatever the plan: the row, the field of `Zone` and the message."""
+    for row, zone in enumerate(zones):
+        if zone == Zone():
+            continue
+        for key in ("first", "last"):
+            if not is_month_day(getattr(zone, key)):
+                yield row, key, _("give a first and a last day, each as month and day")
+        for key, lowest in (("floor_m", None), ("output_kw", 0.0)):
+            value = getattr(zone, key)
+            if fault := _("the value is missing") if value is None else number_fault(value, lowest):
+                yield row, key, fault
+
+
+def _problem(station: Station, source: Source, message: str, row: int | None = None) -> Problem:
+    where = [] if row is None else [_("row {row}").format(row=row + 1)]
+    place = _(", ").join([station.title, _(SOURCE_LABELS[source]), *where])
+    field = "operating_chart" if source == "chart" else "recorded_levels"
+    return Problem(message=message, place=place, station=station.id, field=field, index=row)
+
+
+def _fill_zones(rows: Floats, case: Case, station: Station, zones: Sequence[Zone]) -> None:
+    """Going up through the zones, each fills its own place and all above it, so that no place is left empty."""
+    if faults := dict.fromkeys((row, message) for row, _key, message in zone_faults(zones)):
+        raise InputError(_problem(station, "chart", message, row) for row, message in faults)
+    starts, counts = case.boundaries()[:-1], np.zeros(case.periods, dtype=int)
+    for zone in sorted(zones, key=lambda zone: zone.floor_m or 0.0):
+        if zone.first and zone.last and zone.floor_m is not None:
+            applies = in_season(zone.first, zone.last, starts)
+            places = applies[:, None] & (np.arange(rows.shape[1]) >= counts[:, None])
+            rows[places] = storage_at(station, zone.floor_m - _AT_A_FLOOR_M), zone.output_kw
+            counts += applies
+    if not counts.all():
+        message = _("no zone covers {date}").format(date=moment_text(starts[counts.argmin()], "day"))
+        raise InputError([_problem(station, "chart", message)])
+
+
+def recorded_baseline(simulation: "Simulation", levels_m: Mapping[str, Readings]) -> Baseline:
+    """Simulate recorded levels, given by station id, on the simulation's inflow. Raises `InputError`.
+
+    Levels between readings lie on a straight line. The readings must span the plan, but for a period or a day at
+    either end. A reservoir with no readings keeps the simulation's levels.
+    """
+    from core.hydraulics.simulation import Simulator
+
+    case, storage = simulation.case, dict(simulation.schedule.storage_m3)
+    given = {key: readings for key, readings in levels_m.items() if key in storage and readings}
+    notes = _left_out(simulation, given, _("no reservoir has recorded levels"))
+    for station_id, readings in given.items():
+        station = case.station(station_id)
+        storage[station_id] = storage_at(station, _levels_at_boundaries(case, station, readings, notes))
+    recorded = Simulator(case).simulate(storage)
+    if negative := int(np.any([table.release_m3s < -1e-3 for table in recorded.stations.values()], axis=0).sum()):
+        text = _("In {count} periods the levels rise faster than the inflow allows, so a release is negative.")
+        notes.append(text.format(count=negative))
+    return Baseline(source="recorded", simulation=recorded, notes=tuple(notes))
+
+
+def _levels_at_boundaries(case: Case, station: Station, readings: Readings, notes: list[str]) -> Floats:
+    ordered = sorted(reading for reading in readings if np.isfinite(reading[1]))
+    moments = np.array([moment for moment, _level in ordered], dtype="datetime64[s]")
+    edges, slack_s = case.boundaries(), np.maximum(case.seconds()[[0, -1]], _DAY_S)
+    times, wanted = (moments - edges[0]).astype(float), (edges - edges[0]).astype(float)
+    if not ordered or times[0] > slack_s[0] or times[-1] < wanted[-1] - slack_s[1]:
+        message = _("the readings must cover the plan, from {first} to {last}")
+        first, last = (moment_text(edge, case.step) for edge in edges[[0, -1]])
+        raise InputError([_problem(station, "recorded", message.format(first=first, last=last))])
+    longest_s = np.diff(times)[(times[1:] > 0) & (times[:-1] < wanted[-1])].max(initial=0)
+    if longest_s > min(3 * case.seconds().max(), _LONG_GAP_S) and longest_s > _DAY_S:
+        text = _("The readings of {name} lie up to {days} days apart; levels between them are interpolated.")
+        notes.append(text.format(name=station.title, days=number_text(round(longest_s / _DAY_S, 1))))
+    levels = np.interp(wanted, times, [level for _moment, level in ordered])
+    assert station.level_storage is not None
+    bottom, top = station.level_storage[0][0], station.level_storage[-1][0]
+    if np.abs(outside := levels - np.clip(levels, bottom, top)).max() > (top - bottom) / 2:
+        message = _("{level} m lies outside the level-storage curve ({bottom} to {top} m)").format(
+            level=number_text(levels[np.abs(outside).argmax()]), bottom=number_text(bottom), top=number_text(top)
+        )
+        raise InputError([_problem(station, "recorded", message)])
+    return levels
+
+
+def gain_over(simulation: "Simulation", baseline: Baseline, *, weighted: bool = False) -> Gain:
+    """The gain in plain energy, or in weighted, corrected for the difference in the water left over."""
+    key = "weighted_energy_kwh" if weighted else "energy_kwh"
+    pair = (simulation, baseline.simulation)
+    ours, theirs = (getattr(indicators(each), key) for each in pair)
+    return Gain(energy_kwh=ours, baseline_kwh=theirs, stored_kwh=stored_energy_kwh(*pair, weighted=weighted))
+
+
+def stored_energy_kwh(simulation: "Simulation", other: "Simulation", *, weighted: bool = False) -> float:
+    """What the water is worth that one simulation adds to the reservoirs beyond the other.
+
+    It is valued at the mean water rate, over both simulations, of each plant that it would pass.
+    """
+    case, total = simulation.case, 0.0
+    kwh_per_m3 = {}
+    for station in case.stations:
+        both = [indicators(each, station.id) for each in (simulation, other)]
+        water = sum(each.turbine_m3 for each in both)
+        energy = sum(each.weighted_energy_kwh if weighted else each.energy_kwh for each in both)
+        kwh_per_m3[station.id] = energy / water if water > 0 else 0.0
+    for station_id, ours in simulation.schedule.storage_m3.items():
+        theirs = other.schedule.storage_m3[station_id]
+        passing: str | None = station_id
+        while passing is not None:
+            total += float((ours[-1] - ours[0]) - (theirs[-1] - theirs[0])) * kwh_per_m3[passing]
+            passing = case.station(passing).downstream
+    return total
+
+
+def gain_text(gain: Gain, units: Units) -> str:
+    """The gain and its correction in words. Show `FORESIGHT_CAVEAT` beside it."""
+    text = _("The schedule gives {energy} more.") if gain.corrected_kwh >= 0 else _("The schedule gives {energy} less.")
+    text = text.format(energy=energy_share_text(abs(gain.corrected_kwh), gain.baseline_kwh, units))
+    if abs(gain.stored_kwh) < 1e-5 * gain.baseline_kwh + 1:
+        return text
+    if gain.stored_kwh > 0:
+        correction = _("{gain} This includes {energy} for the extra water that it leaves in store.")
+    else:
+        correction = _("{gain} This is after taking off {energy} for the extra water that it draws from store.")
+    return correction.format(gain=text, energy=rounded_text(abs(gain.stored_kwh), "kWh", units))
