@@ -1,7 +1,11 @@
 """Starting and ending the window."""
 
+import logging
+import os
 import sys
+from functools import partial
 
+from PySide6.QtCore import QEventLoop, QSize, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -14,10 +18,17 @@ from gui.tasks import collect_garbage_on_this_thread, stop_all_tasks
 from gui.theme import ICONS, apply_theme
 from gui.window import MainWindow
 
+_USUAL_SIZE, _ROOMY_SCREEN = QSize(1440, 860), QSize(1500, 920)
+_SETTLING_MS = 100
+_PATIENCE_S = 0.5
+_SWITCH_INTERVAL_S = 0.0005
+
 
 def run_window(file: str | None, lang: str | None) -> int:
     set_language(lang or preferences().language or system_language())
     start_log()
+    # Painting a chart takes the interpreter's lock hundreds of times, and each time waits this long for a busy worker.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
     application = QApplication(sys.argv[:1])
     application.setApplicationName("Headrace")
     application.setWindowIcon(QIcon(str(ICONS / "headrace.png")))
@@ -25,9 +36,31 @@ def run_window(file: str | None, lang: str | None) -> int:
     collect_garbage_on_this_thread(application)
     apply_theme(preferences().theme)
     window = MainWindow(Document(new_project()))
-    window.resize(1340, 700)
-    window.show()
-    window.show_page("run")
+    _place(window)
+    QTimer.singleShot(0, window, partial(_fill, window, file))
     status = application.exec()
-    stop_all_tasks(1)
+    window.hide()
+    if not stop_all_tasks(_PATIENCE_S):
+        # The compiler cannot be interrupted, and its cache is written whole or not at all.
+        logging.shutdown()
+        os._exit(status)
     return status
+
+
+def _place(window: MainWindow) -> None:
+    if window.restoreGeometry(preferences().geometry):
+        window.show()
+    elif window.screen().availableGeometry().size().boundedTo(_ROOMY_SCREEN) != _ROOMY_SCREEN:
+        window.resize(window.screen().availableGeometry().size() * 0.9)
+        window.showMaximized()
+    else:
+        window.resize(_USUAL_SIZE)
+        window.show()
+
+
+def _fill(window: MainWindow, file: str | None) -> None:
+    """The empty frame is on the screen first, and the compiler starts last."""
+    QApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    window.files.start(file)
+    window.show_page("run" if window.document.project.stations else "stations")
+    QTimer.singleShot(_SETTLING_MS, window, window.document.search.warm_up)

@@ -13,6 +13,7 @@ from core.project.checks import check_plan
 from core.project.model import Plan, Project, Run
 from core.project.runs import is_outdated
 from core.units import Units
+from gui.search_runner import SearchRunner
 
 _UNDO_STEPS = 500
 
@@ -46,6 +47,7 @@ class Document(QObject):
         self._plan_id = self._run_id = ""
         self._checked: _Checked | None = None
         self._units_of_pages = project.units
+        self.search = SearchRunner(self)
         self.undo_stack.indexChanged.connect(self._announce)
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
@@ -11,7 +12,11 @@ from PySide6.QtWidgets import QMenu
 from core.i18n import _, current_language
 from core.units import CHOICES
 from gui.document import Document
+from gui.help import edit_notes, show_about, show_guide
 from gui.preferences import preferences, remember
+from gui.project_files import ProjectFiles
+from gui.widgets.entries import commit_typing
+from gui.widgets.text import menu_text
 
 if TYPE_CHECKING:
     from gui.window import MainWindow
@@ -26,8 +31,11 @@ def build_menus(window: "MainWindow") -> None:
     for old in bar.findChildren(QMenu):
         old.setParent(window, old.windowFlags())
         old.deleteLater()
+    _fill_file(bar.addMenu(_("&File")), window)
     _fill_edit(bar.addMenu(_("&Edit")), window.document)
     _fill_view(bar.addMenu(_("&View")), window)
+    _fill_run(bar.addMenu(_("&Run")), window.document)
+    _fill_help(bar.addMenu(_("&Help")), window)
 
 
 def _add(menu: QMenu, text: str, act: Callable[[], object], shortcut: str = "") -> QAction:
@@ -43,6 +51,28 @@ def _add_choices(menu: QMenu, names: Mapping[Any, str], current: object, choose:
         action = group.addAction(_add(menu, name, partial(choose, key)))
         action.setCheckable(True)
         action.setChecked(key == current)
+
+
+def _fill_file(menu: QMenu, window: "MainWindow") -> None:
+    files = window.files
+    _add(menu, _("New project"), files.new, "Ctrl+N")
+    _add(menu, _("Open…"), files.choose_and_open, "Ctrl+O")
+    recent = menu.addMenu(_("Recent files"))
+    menu.aboutToShow.connect(partial(_fill_recent, recent, files))
+    _add(menu, _("Open the example"), files.open_example)
+    menu.addSeparator()
+    _add(menu, _("Save"), files.save, "Ctrl+S")
+    _add(menu, _("Save as…"), files.save_as, "Ctrl+Shift+S")
+    _add(menu, _("Project name and notes…"), partial(edit_notes, window, window.document))
+    menu.addSeparator()
+    _add(menu, _("Quit"), window.close, "Ctrl+Q")
+
+
+def _fill_recent(menu: QMenu, files: ProjectFiles) -> None:
+    menu.clear()
+    for name in preferences().recent:
+        _add(menu, menu_text(name), partial(files.open, Path(name)))
+    menu.setEnabled(not menu.isEmpty())
 
 
 def _fill_edit(menu: QMenu, document: Document) -> None:
@@ -70,7 +100,22 @@ def _fill_view(menu: QMenu, window: "MainWindow") -> None:
     _add_choices(menu.addMenu("语言 Language"), _LANGUAGE_NAMES, current_language(), window.switch_language)
 
 
+def _fill_run(menu: QMenu, document: Document) -> None:
+    def run() -> None:
+        document.page_requested.emit("run")
+        document.search.start()
+
+    _add(menu, _("Run the plan"), run, "F5")
+    _add(menu, _("Stop"), document.search.stop, "Shift+F5")
+
+
+def _fill_help(menu: QMenu, window: "MainWindow") -> None:
+    _add(menu, _("User's guide"), partial(show_guide, window), "F1")
+    _add(menu, _("About Headrace"), partial(show_about, window))
+
+
 def _set_unit(document: Document, quantity: str, symbol: str) -> None:
+    commit_typing()
     units = replace(document.units, **{quantity: symbol})
     remember(units=units)
     document.edit(_("Change display units"), replace(document.project, units=units))

@@ -66,7 +66,7 @@ class Navigation(QFrame):
         button.setFixedWidth(68)
         button.setCheckable(True)
         button.setAutoExclusive(True)
-        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         button.setShortcut(QKeySequence(shortcut))
         button.setToolTip(shortcut)
         button.clicked.connect(lambda: self.chosen.emit(key))

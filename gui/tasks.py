@@ -114,6 +114,11 @@ class Task(QObject):
         self._owner = None
         self.cancel()
 
+    def wait(self) -> None:
+        """Block until the work has ended. Only for work that is short."""
+        self._worker.wait()
+        self._finish()
+
     def _wanted(self) -> bool:
         return self._owner is not None and isValid(self._owner)
 

@@ -1,18 +1,26 @@
 """The main window: a rail of pages, the list of problems and the status bar."""
 
-from PySide6.QtCore import QLibraryInfo, QLocale, Qt, QTranslator
+from pathlib import Path
+
+from PySide6.QtCore import QLibraryInfo, QLocale, Qt, QTimer, QTranslator
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
-from core.i18n import current_language, set_language
+from core.i18n import _, current_language, set_language
+from core.model.result import STAGE_LABELS
 from core.problems import Problem
 from gui.document import Document
+from gui.help import Guide
 from gui.menus import build_menus
 from gui.navigation import PAGES, Navigation, page_of
 from gui.pages.page import Page
-from gui.preferences import remember
+from gui.preferences import preferences, remember
 from gui.problem_list import ProblemList, problems_summary
-from gui.theme import ThemeChoice, apply_theme
-from gui.widgets.text import button, restyle
+from gui.project_files import ProjectFiles
+from gui.tasks import running_tasks
+from gui.theme import DARK, ThemeChoice, apply_theme, theme
+from gui.widgets.entries import commit_typing
+from gui.widgets.text import button, label, restyle
 
 _MESSAGE_MS = 8000
 
@@ -21,12 +29,16 @@ class MainWindow(QMainWindow):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
+        self.files = ProjectFiles(self, document)
         self.page_key = ""
         self._pages: dict[str, Page] = {}
         self._translator = QTranslator(self)
         self._problems_button = button("", self._toggle_problems, "quiet")
         self._problems_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._problems_wanted = True
+        self._activity = label("", "muted")
+        self.setAcceptDrops(True)
+        self.statusBar().addPermanentWidget(self._activity)
         self.statusBar().addPermanentWidget(self._problems_button)
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().setContentsMargins(6, 0, 4, 0)
@@ -36,6 +48,10 @@ class MainWindow(QMainWindow):
         document.reveal_requested.connect(self.reveal)
         document.saved_state_changed.connect(self._show_state)
         document.said.connect(self._say)
+        document.search.changed.connect(self._show_activity)
+        QApplication.styleHints().colorSchemeChanged.connect(
+            self._follow_system_theme, Qt.ConnectionType.QueuedConnection
+        )
         self._translate_qt()
         self._build()
 
@@ -53,15 +69,27 @@ class MainWindow(QMainWindow):
         self.show_page(page_of(problem, self.document.plan)).reveal(problem)
 
     def switch_language(self, language: str) -> None:
+        commit_typing()
         remember(language=language)
         set_language(language)
         self._translate_qt()
+        self.statusBar().clearMessage()
         self.document.rebuild_pages()
+        self.files.translate_example()
+        if guide := self.findChild(Guide):
+            guide.load()
 
     def switch_theme(self, choice: ThemeChoice) -> None:
+        commit_typing()
         remember(theme=choice)
         apply_theme(choice)
         self.rebuild()
+
+    def _follow_system_theme(self) -> None:
+        dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        # A dialog may be working on a page, which a rebuild would delete.
+        if preferences().theme == "system" and dark != (theme() is DARK) and not QApplication.activeModalWidget():
+            self.switch_theme("system")
 
     def rebuild(self) -> None:
         old = self.takeCentralWidget()
@@ -93,6 +121,7 @@ class MainWindow(QMainWindow):
         layout.addLayout(right, 1)
         self.setCentralWidget(centre)
         build_menus(self)
+        self._show_activity()
         self._show_state()
 
     def _translate_qt(self) -> None:
@@ -121,3 +150,37 @@ class MainWindow(QMainWindow):
 
     def _say(self, text: str) -> None:
         self.statusBar().showMessage(text, _MESSAGE_MS)
+
+    def _show_activity(self) -> None:
+        search = self.document.search
+        if search.compiling:
+            self._activity.setText(_("Preparing the solver in the background; the first time takes up to a minute…"))
+        elif search.running and search.trace:
+            progress = search.trace.progress
+            self._activity.setText(f"{_(STAGE_LABELS[progress.stage])}  {progress.fraction:.0%}")
+        else:
+            self._activity.clear()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_file(event):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := _dropped_file(event):
+            event.acceptProposedAction()
+            # Afterwards, or the file manager would hang for as long as a question is open.
+            QTimer.singleShot(0, self, lambda: self.files.open(path))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_discard():
+            event.ignore()
+            return
+        remember(geometry=bytes(self.saveGeometry().data()))
+        for task in running_tasks():
+            task.abandon()
+        self.files.autosave.close()
+
+
+def _dropped_file(event: QDropEvent) -> Path | None:
+    urls = event.mimeData().urls()
+    return Path(urls[0].toLocalFile()) if len(urls) == 1 and urls[0].isLocalFile() else None

@@ -21,7 +21,7 @@ class Page(QWidget):
         self.document = document
         self._stale = True
         self._refreshing = False
-        document.changed.connect(self._document_changed)
+        document.changed.connect(self.outdate)
 
     def refresh(self) -> None:
         """Show the document as it now is. Called at once after each change while visible, else when next shown.
@@ -35,12 +35,13 @@ class Page(QWidget):
 
     def retire(self) -> None:
         """The page is about to be deleted, and must not see the document again."""
-        self.document.changed.disconnect(self._document_changed)
+        self.document.changed.disconnect(self.outdate)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._catch_up()
 
-    def _document_changed(self) -> None:
+    def outdate(self) -> None:
+        """Refresh now if visible, else when next shown."""
         self._stale = True
         if self.isVisible():
             self._catch_up()

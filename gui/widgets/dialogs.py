@@ -4,12 +4,26 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QStandardPaths, Qt
-from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QInputDialog, QLabel, QMessageBox, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QInputDialog,
+    QLabel,
+    QMessageBox,
+    QVBoxLayout,
+    QWidget,
+)
 
 from core.files.disk import FileLockedError
 from core.i18n import _
 from core.problems import InputError
 from gui.preferences import preferences, remember
+from gui.widgets.entries import commit_typing
+from gui.widgets.number_entry import NumberEntry
+from gui.widgets.text import label
 
 _LINES_SHOWN = 8
 _NOT_IN_FILE_NAMES = str.maketrans(dict.fromkeys('\\/:*?"<>|\n\t', "_"))
@@ -25,6 +39,44 @@ def run_dialog(dialog: QDialog) -> bool:
 
 def _execute(dialog: QDialog) -> bool:
     return dialog.exec() == QDialog.DialogCode.Accepted
+
+
+class FormDialog(QDialog):
+    """Rows in the layout `form`, above OK and Cancel. Override `check` to refuse OK with a reason."""
+
+    def __init__(self, parent: QWidget, title: str, accept_text: str = "") -> None:
+        super().__init__(parent.window())
+        self.setWindowTitle(title)
+        self.setMinimumWidth(420)
+        self.form = QFormLayout()
+        self._fault = label("", "error", wrap=True)
+        self._fault.hide()
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        if accept_text:
+            self.buttons.button(QDialogButtonBox.StandardButton.Ok).setText(accept_text)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(16, 16, 16, 12)
+        layout.setSpacing(10)
+        layout.addLayout(self.form, 1)
+        layout.addWidget(self._fault)
+        layout.addWidget(self.buttons)
+
+    def check(self) -> None:
+        """Raise `InputError` if what was entered will not do."""
+
+    def accept(self) -> None:
+        commit_typing()
+        try:
+            if any(entry.isVisible() and not entry.is_readable() for entry in self.findChildren(NumberEntry)):
+                raise InputError(_("Mend the number that is marked."))
+            self.check()
+        except InputError as error:
+            self._fault.setText(str(error))
+            self._fault.show()
+        else:
+            super().accept()
 
 
 def _message(parent: QWidget | None, text: str, icon: QMessageBox.Icon, details: str = "") -> QMessageBox:

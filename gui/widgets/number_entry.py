@@ -1,18 +1,15 @@
 """One number, typed in the user's display unit."""
 
 import math
-import re
-import unicodedata
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit
 
+from core.files.tables.numbers import parse_number, plain
 from core.i18n import _
 from core.problems import Problem
 from core.units import SI, Units, number_text
 from gui.widgets.text import label, mark_problem
-
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, ]\d{3})+(\.\d*)?")
 
 
 class NumberEntry(QLineEdit):
@@ -63,6 +60,10 @@ class NumberEntry(QLineEdit):
         self._problem = problem
         mark_problem(self, problem, self._tip)
 
+    def is_readable(self) -> bool:
+        """False while it holds typed text that cannot be committed."""
+        return self._check()
+
     def _show_unit(self, symbol: str) -> None:
         suffix = label(symbol, "muted")
         suffix.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -73,23 +74,20 @@ class NumberEntry(QLineEdit):
 
     def _typed(self) -> float | None:
         """Raises ValueError with a message for the user."""
-        text = unicodedata.normalize("NFKC", self.text()).replace("。", ".").replace("−", "-").strip()
+        text = plain(self.text())
         if not text:
             if self._optional:
                 return None
             raise ValueError(_("it is required"))
-        try:
-            value = float(re.sub("[, ]", "", text) if _GROUPED.fullmatch(text) else text) * self._factor
-        except ValueError:
-            value = math.nan
-        if not math.isfinite(value):
+        if (number := parse_number(text)) is None:
             raise ValueError(_("{value} is not a number").format(value=text))
+        value = number * self._factor
         if self._whole and not value.is_integer():
             raise ValueError(_("it must be a whole number"))
         if value < self._lowest:
             lowest = number_text(self._lowest / self._factor)
             raise ValueError(_("{value} is below {lowest}").format(value=text, lowest=lowest))
-        if value > self._highest:
+        if value > self._highest or math.isinf(value):
             raise ValueError(_("{value} is too large").format(value=text))
         return int(value) if self._whole else value
 

@@ -49,7 +49,9 @@ def menu_text(text: str) -> str:
 
 def with_unit(name: str, unit: str, units: Units) -> str:
     """`Output (MW)` from a translated name and an inner unit."""
-    return _("{name} ({unit})").format(name=name, unit=units.symbol(unit)) if unit else name
+    if not (name and unit):
+        return name or units.symbol(unit)
+    return _("{name} ({unit})").format(name=name, unit=units.symbol(unit))
 
 
 def restyle(widget: QWidget, name: str, value: str) -> None:

@@ -1,0 +1,67 @@
+"""The guide, the About box, and the project's own name and notes."""
+
+from msgspec.structs import replace
+from PySide6 import __version__ as qt_version
+from PySide6.QtGui import QTextBlockFormat, QTextCursor
+from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QTextBrowser, QVBoxLayout, QWidget
+
+from core.i18n import _, current_language
+from core.version import __version__
+from gui.document import Document
+from gui.errors import log_path
+from gui.widgets.dialogs import FormDialog, run_dialog, tell
+from resources import FOLDER
+
+
+class Guide(QDialog):
+    """It stays open beside the window."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.browser = QTextBrowser()
+        self.browser.setOpenLinks(False)
+        self.browser.document().setDocumentMargin(22)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.browser)
+        self.resize(720, 620)
+        self.load()
+
+    def load(self) -> None:
+        self.setWindowTitle(_("User's guide"))
+        self.browser.setMarkdown((FOLDER / "help" / f"guide.{current_language()}.md").read_text(encoding="utf-8"))
+        block = self.browser.document().begin()
+        while block.isValid():
+            spacing = block.blockFormat()
+            spacing.setLineHeight(120, QTextBlockFormat.LineHeightTypes.ProportionalHeight.value)
+            if spacing.headingLevel() > 1:
+                spacing.setTopMargin(18)
+            QTextCursor(block).setBlockFormat(spacing)
+            block = block.next()
+
+
+def show_guide(window: QWidget) -> None:
+    guide = window.findChild(Guide) or Guide(window)
+    guide.show()
+    guide.raise_()
+    guide.activateWindow()
+
+
+def show_about(window: QWidget) -> None:
+    text = _(
+        "Headrace {version}\nA planner for cascades of hydropower reservoirs.\n\n"
+        "Free software under the MIT licence. It uses Qt for Python {qt} under the LGPL, version 3.\n\nLog: {log}"
+    )
+    tell(window, text.format(version=__version__, qt=qt_version, log=log_path()))
+
+
+def edit_notes(window: QWidget, document: Document) -> None:
+    dialog = FormDialog(window, _("Project name and notes"))
+    name, notes = QLineEdit(document.project.name), QPlainTextEdit()
+    notes.setPlainText(document.project.notes)
+    dialog.form.addRow(_("Name"), name)
+    dialog.form.addRow(_("Notes"), notes)
+    dialog.resize(640, 400)
+    if run_dialog(dialog):
+        project = replace(document.project, name=name.text().strip(), notes=notes.toPlainText())
+        document.edit(_("Project name and notes"), project)

@@ -1,0 +1,154 @@
+"""When there is no feasible schedule: which limits collide, what would help, and the nearest schedule."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from core.search.wording import diagnosis_lines, relaxation_text
+from msgspec.structs import replace
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from core.i18n import _
+from core.model.case import Case, Series
+from core.model.fields import CASCADE_OUTPUT_MIN, field_of
+from core.model.result import Diagnosis, Relaxation, Schedule
+from core.project.edits import with_plan
+from core.project.model import Run
+from gui.charts.chart import Chart
+from gui.document import Document
+from gui.pages.page import Page
+from gui.pages.run.limit_curves import draw_level_limits, draw_limit
+from gui.search_runner import outcome_text
+from gui.tasks import Job, start_task
+from gui.theme import series_colour, theme
+from gui.widgets.card import clear_layout, row, scrolled
+from gui.widgets.entries import Choice
+from gui.widgets.text import button, label
+
+if TYPE_CHECKING:
+    from core.hydraulics.simulation import Simulation
+
+_MOST_BANDS = 100
+
+
+class DiagnosisView(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._shown: tuple[Diagnosis | None, bool] = (None, False)
+        self._simulation: Simulation | None = None
+        words = QWidget()
+        self._words = QVBoxLayout(words)
+        self._words.setContentsMargins(0, 0, 8, 0)
+        self.breach = Choice()
+        self.breach.chosen.connect(self._draw)
+        self.levels = Chart(_("Level"), "m", document.units)
+        self.broken = Chart(units=document.units)
+        self.broken.plot.setXLink(self.levels.plot)
+        charts = QVBoxLayout()
+        charts.addWidget(label(_("Nearest schedule: infeasible, not for operation"), "error"))
+        charts.addWidget(self.breach)
+        charts.addWidget(self.levels, 1)
+        charts.addWidget(self.broken, 1)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 8, 0, 0)
+        layout.addWidget(scrolled(words), 1)
+        layout.addLayout(charts, 1)
+
+    def refresh(self) -> None:
+        run = self.document.run
+        if run is None or (diagnosis := run.result.diagnosis) is None:
+            return
+        outdated, (last, was_outdated) = self.document.is_outdated(run), self._shown
+        self._shown = diagnosis, outdated
+        if diagnosis is not last or outdated != was_outdated:
+            self._write(run, diagnosis, outdated)
+        if diagnosis is not last:
+            self._simulation = None
+            self.levels.clear()
+            self.broken.clear()
+            start_task(self, partial(_simulate, run.case, diagnosis.nearest), done=partial(self._simulated, diagnosis))
+
+    def _write(self, run: Run, diagnosis: Diagnosis, outdated: bool) -> None:
+        units = self.document.units
+        clear_layout(self._words)
+        self._words.addWidget(label(outcome_text(run.result), "title", wrap=True))
+        if outdated:
+            self._words.addWidget(label(_("The inputs have changed since this run: run again."), "warning", wrap=True))
+        if diagnosis.relaxations:
+            self._words.addWidget(label(_("Any one of these would make the plan feasible"), "heading", wrap=True))
+        for relaxation in diagnosis.relaxations:
+            apply = button(_("Apply and run"), partial(self._apply, relaxation))
+            apply.setEnabled(not outdated)
+            line = row(label(relaxation_text(run.case, relaxation, units), wrap=True), apply)
+            line.setStretch(0, 1)
+            self._words.addLayout(line)
+        self._words.addSpacing(4)
+        self._words.addWidget(label(_("Which limits collide"), "heading"))
+        for text in diagnosis_lines(run.case, diagnosis, units):
+            line_label = label(text, wrap=True)
+            line_label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            self._words.addWidget(line_label)
+        self._words.addStretch(1)
+
+    def _apply(self, relaxation: Relaxation) -> None:
+        plan = self.document.plan
+        plan = replace(plan, adjustments=plan.adjustments + relaxation.adjustments)
+        self.document.edit(_("Relax the limits"), with_plan(self.document.project, plan))
+        self.document.search.start()
+
+    def _simulated(self, diagnosis: Diagnosis, simulation: "Simulation") -> None:
+        if diagnosis is not self._shown[0]:
+            return
+        self._simulation, case = simulation, simulation.case
+        names = {
+            (span.station, span.key): _(", ").join(
+                [*([case.station(span.station).title] if span.station else []), _(field_of(span.key).label)]
+            )
+            for span in simulation.breaches
+        }
+        self.breach.set_choices(names, next(iter(names), None))
+        self._draw()
+
+    def _draw(self) -> None:
+        if self._simulation is None:
+            return
+        case, tables, edges = self._simulation.case, self._simulation.stations, self._simulation.case.boundaries()
+        station_id, key = self.breach.value() or (case.peak_level_station, "release_min_m3s")
+        stores = station_id is not None and case.station(station_id).kind == "storage"
+        reservoir = case.station(station_id if stores else case.peak_level_station)
+        self.levels.clear()
+        self.levels.line(edges, tables[reservoir.id].level_m, name=reservoir.title, colour=series_colour(0))
+        draw_level_limits(self.levels, case, reservoir)
+        self._draw_broken(self._simulation, station_id, key)
+        spans = [span for span in self._simulation.breaches if (span.station, span.key) == (station_id, key)]
+        for chart in (self.levels, self.broken):
+            for span in spans[:_MOST_BANDS]:
+                chart.band(edges[span.first], edges[span.last + 1], name=_("Limit broken"), colour=theme().error)
+        self.levels.show_all()
+
+    def _draw_broken(self, simulation: "Simulation", station_id: str | None, key: str) -> None:
+        case, chart = simulation.case, self.broken
+        limits: dict[str, Series | None]
+        if station_id is None:
+            name, unit = _("Output"), "kW"
+            values = np.sum([table.output_kw for table in simulation.stations.values()], axis=0)
+            limits = {CASCADE_OUTPUT_MIN.key: case.cascade_output_min_kw}
+        else:
+            table = simulation.stations[station_id]
+            name, unit, values, keys = {
+                "output_min_kw": (_("Output"), "kW", table.output_kw, [key]),
+                "turbine_flow_min_m3s": (_("Turbine flow"), "m³/s", table.turbine_m3s, [key]),
+            }.get(key, (_("Release"), "m³/s", table.release_m3s, ["release_min_m3s", "release_max_m3s"]))
+            limits = {each: getattr(case.station(station_id), each) for each in keys}
+        chart.clear()
+        chart.set_y_axis(name, unit)
+        chart.steps(case.boundaries(), values, name=name, colour=series_colour(0), width=1)
+        for index, (each, series) in enumerate(limits.items()):
+            draw_limit(chart, case, each, series, series_colour(1 + 2 * index))
+
+
+def _simulate(case: Case, schedule: Schedule, job: Job) -> "Simulation":
+    from core.hydraulics.simulation import simulate
+
+    return simulate(case, schedule.storage_m3)

@@ -1,0 +1,103 @@
+"""The search as it goes: the violation falling, each objective's best, and the Pareto set growing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QGridLayout, QVBoxLayout
+
+from core.i18n import _
+from core.model.case import Case
+from core.model.fields import OBJECTIVE_LABELS, OBJECTIVE_UNITS, OBJECTIVES
+from core.units import number_text
+from gui.charts.chart import Chart
+from gui.document import Document
+from gui.pages.page import Page
+from gui.search_runner import Sample
+from gui.theme import series_colour
+from gui.widgets.text import label, with_unit
+
+# Viridis without its palest end, which is lost on white.
+_SHADES = ("#5b3f9e", "#46549b", "#38699a", "#2c7d95", "#22918d", "#1fa386", "#35b679", "#5ec962", "#93d33f", "#c9cf21")
+
+
+class Course(QVBoxLayout):
+    """One quantity against the search's time, under its name and latest value."""
+
+    def __init__(self, document: Document, name: str, unit: str, colour: str) -> None:
+        super().__init__()
+        self._name, self._unit, self._units = name, unit, document.units
+        self.caption = label(name, "heading")
+        self.chart = Chart("", unit, document.units, x_name=_("Time"), x_unit="s")
+        self._curve = self.chart.line([], [], colour=colour)
+        self._latest = self.chart.points([], [], colour=colour)
+        self.setSpacing(0)
+        self.addWidget(self.caption)
+        self.addWidget(self.chart, 1)
+
+    def show_values(self, seconds: Sequence[float], values: Sequence[float]) -> None:
+        xs, ys = self.chart.x_of(seconds), self.chart.y_of(values)
+        self._curve.setData(xs, ys)
+        self._latest.setData(xs[-1:], ys[-1:])
+        latest = self._units.text(values[-1], self._unit) if values else "–"
+        self.caption.setText(_("{place}: {message}").format(place=self._name, message=latest))
+
+
+class LiveView(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.violation = Course(document, _("Violation degree"), "", series_colour(3))
+        self.bests = [
+            Course(document, _(OBJECTIVE_LABELS[key]), OBJECTIVE_UNITS[key], series_colour(0)) for key in OBJECTIVES
+        ]
+        self._caption = label("", "heading")
+        self.front = Chart(units=document.units, x_name="")
+        self._points = self.front.points([], [], size=8)
+        self._brushes = np.array([pg.mkBrush(shade) for shade in _SHADES])
+        pareto = QVBoxLayout()
+        pareto.setSpacing(0)
+        pareto.addWidget(self._caption)
+        pareto.addWidget(self.front, 1)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 8, 0, 0)
+        grid.addLayout(self.violation, 0, 0)
+        grid.addLayout(pareto, 0, 1, 1, 2)
+        for column, course in enumerate(self.bests):
+            grid.addLayout(course, 1, column)
+            grid.setColumnStretch(column, 1)
+        grid.setRowStretch(0, 3)
+        grid.setRowStretch(1, 2)
+        document.search.changed.connect(self.outdate)
+
+    def refresh(self) -> None:
+        search, run = self.document.search, self.document.run
+        trace = search.trace if search.running or run is None or run.case is search.case else None
+        self._show_courses(trace.samples if trace else ())
+        if run and not search.running:
+            self._show_front(run.case, [schedule.objectives for schedule in run.result.schedules])
+        else:
+            self._show_front(search.case, trace.progress.front if trace else ())
+
+    def _show_courses(self, samples: Sequence[Sample]) -> None:
+        self.violation.show_values([each.seconds for each in samples], [each.violation for each in samples])
+        for index, course in enumerate(self.bests):
+            found = [(each.seconds, each.best[index]) for each in samples if each.best]
+            course.show_values([seconds for seconds, _best in found], [best for _seconds, best in found])
+
+    def _show_front(self, case: Case | None, front: Sequence[tuple[float, float, float]]) -> None:
+        """Energy upward if it counts; the third objective, if there is one, is the colour."""
+        wanted = case.objectives if case else OBJECTIVES
+        up, across, shade = sorted(OBJECTIVES, key=lambda key: key not in wanted)
+        values = dict(zip(OBJECTIVES, np.array(front).reshape(-1, 3).T, strict=True))
+        self.front.set_y_axis(_(OBJECTIVE_LABELS[up]), OBJECTIVE_UNITS[up])
+        self.front.set_x_axis(_(OBJECTIVE_LABELS[across]), OBJECTIVE_UNITS[across])
+        self.front.legend.clear()
+        brushes = self._brushes[np.full(len(front), 2)]
+        if shade in wanted and len(front) and (spread := np.ptp(values[shade])) > 0:
+            least = values[shade].min()
+            brushes = self._brushes[np.round((values[shade] - least) / spread * (len(_SHADES) - 1)).astype(int)]
+            name = with_unit(_(OBJECTIVE_LABELS[shade]), OBJECTIVE_UNITS[shade], self.document.units)
+            self.front.legend.add(f"{name} {number_text(round(least))}", _SHADES[0], "point")
+            self.front.legend.add(number_text(round(least + spread)), _SHADES[-1], "point")
+        self._points.setData(self.front.x_of(values[across]), self.front.y_of(values[up]), brush=list(brushes))
+        self._caption.setText(_("Pareto set: {count}").format(count=len(front)))

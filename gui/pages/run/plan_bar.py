@@ -1,0 +1,109 @@
+"""The bar above the page: the plans, and Run and Stop with the search's progress."""
+
+from msgspec.structs import replace
+from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QVBoxLayout
+
+from core.i18n import _
+from core.model.result import STAGE_LABELS
+from core.project.edits import add_plan, duplicate_plan, free_name, remove_plan, with_plan
+from core.project.model import Project
+from gui.document import Document
+from gui.pages.run.replan import ReplanDialog
+from gui.widgets.card import Card, row
+from gui.widgets.dialogs import ask_text, run_dialog
+from gui.widgets.entries import Choice
+from gui.widgets.text import button, label
+
+_PROGRESS_STEPS = 1000
+
+
+class PlanBar(Card):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.plans = Choice()
+        self.plans.setFixedWidth(250)
+        self.plans.chosen.connect(document.select_plan)
+        self.menu = QMenu(self)
+        self.menu.addAction(_("New plan"), self._add)
+        self.menu.addAction(_("Rename plan…"), self._rename)
+        self._removal = self.menu.addAction(_("Delete plan"), self._remove)
+        more = button(_("More"))
+        more.setMenu(self.menu)
+        self.stage = label("", "muted")
+        self.stage.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.progress = QProgressBar(textVisible=False)
+        self._stop = button(_("Stop"), document.search.stop, tip=_("Keeps the best schedules so far (Shift+F5)"))
+        self._run = button(_("Run"), document.search.start, "primary", tip="F5")
+        self._run.setMinimumWidth(96)
+        status = QVBoxLayout()
+        status.setContentsMargins(16, 0, 10, 0)
+        status.setSpacing(2)
+        status.addWidget(self.stage)
+        status.addWidget(self.progress)
+        line = row(
+            label(_("Plan"), "heading"),
+            self.plans,
+            button(_("Duplicate"), self._duplicate, tip=_("A copy of this plan, to try a what-if")),
+            button(_("Plan again…"), self._plan_again, tip=_("Plan again from a date and the actual levels")),
+            more,
+        )
+        line.addLayout(status, 1)
+        line.addWidget(self._stop)
+        line.addWidget(self._run)
+        self.body.addLayout(line)
+        self.body.setContentsMargins(12, 8, 12, 8)
+        document.search.changed.connect(self._show_search)
+
+    def refresh(self) -> None:
+        plans = self._document.project.plans
+        self.plans.set_choices({plan.id: plan.title for plan in plans}, self._document.plan.id)
+        self._removal.setEnabled(len(plans) > 1)
+        self._show_search()
+
+    def _show_search(self) -> None:
+        search = self._document.search
+        self._run.setEnabled(not search.running)
+        self._stop.setEnabled(search.running and not search.stopping)
+        self.progress.setVisible(search.running)
+        self.progress.setMaximum(_PROGRESS_STEPS if search.trace else 0)
+        if search.trace:
+            self.progress.setValue(round(_PROGRESS_STEPS * search.trace.progress.fraction))
+        self.stage.setText(self._stage_text())
+
+    def _stage_text(self) -> str:
+        search = self._document.search
+        if not search.running:
+            return ""
+        if search.stopping:
+            return _("Stopping…")
+        if search.trace is None:
+            return _("Waiting for the solver to be ready…") if search.compiling else _(STAGE_LABELS["feasibility"])
+        progress = search.trace.progress
+        return f"{_(STAGE_LABELS[progress.stage])}  ·  {progress.fraction:.0%}  ·  {progress.seconds:.0f} s"
+
+    def _add_last_plan(self, text: str, project: Project) -> None:
+        self._document.edit(text, project)
+        self._document.select_plan(project.plans[-1].id)
+
+    def _add(self) -> None:
+        self._add_last_plan(_("New plan"), add_plan(self._document.project))
+
+    def _duplicate(self) -> None:
+        self._add_last_plan(_("Duplicate plan"), duplicate_plan(self._document.project, self._document.plan.id))
+
+    def _plan_again(self) -> None:
+        dialog = ReplanDialog(self, self._document)
+        if run_dialog(dialog):
+            self._add_last_plan(_("Plan again"), dialog.replanned())
+            self._document.search.start()
+
+    def _rename(self) -> None:
+        if name := ask_text(self, _("Name"), self._document.plan.title):
+            project, plan = self._document.project, self._document.plan
+            name = free_name(name, (other for other in project.plans if other is not plan))
+            self._document.edit(_("Rename plan"), with_plan(project, replace(plan, name=name)))
+
+    def _remove(self) -> None:
+        self._document.edit(_("Delete plan"), remove_plan(self._document.project, self._document.plan.id))
+        self._document.said.emit(_("The plan and its runs were deleted. Undo brings them back."))
