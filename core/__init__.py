@@ -19,6 +19,7 @@ _HOMES = {
     "simulate": "core.hydraulics.simulation",
     "Simulation": "core.hydraulics.simulation",
     "Schedule": "core.model.result",
+    "read_table": "core.files.tables.reader",
     "set_language": "core.i18n",
     "read_project": "core.files.project_file",
     "write_project": "core.files.project_file",

@@ -69,7 +69,7 @@ def _separator(lines: Iterable[str]) -> str:
     """The separator that splits the lines into the most numbers and dates."""
     with_digits = (line[:_SAMPLE_CHARACTERS] for line in islice(lines, 50 * _SAMPLE_LINES) if re.search(r"\d", line))
     sample = list(islice(with_digits, _SAMPLE_LINES))
-    scores = {}
+    scores: dict[str, tuple[int, bool, int]] = {}
     for separator in (*_SURE_SEPARATORS, *_COMMAS, _SPACES):
         if separator == _SPACES and scores.keys() & set(_SURE_SEPARATORS):
             continue

@@ -1,0 +1,1 @@
+"""Finds flows, levels, curves and stations in a grid of cells."""

@@ -1,0 +1,246 @@
+"""Splits a sheet into blocks of data, and reads the headers and titles above each."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from functools import cached_property, lru_cache
+
+from core.files.tables.dates import parse_parts
+from core.files.tables.grid import Cell, Unusable
+from core.files.tables.layouts import vocabulary
+from core.files.tables.layouts.measures import CHOICES, Dimension, Measure, has_strange_unit, measures_in, parse_measure
+from core.files.tables.layouts.view import View
+from core.files.tables.layouts.vocabulary import Quantity, TimeWord, quantities_in, time_words
+from core.files.tables.reading import AmbiguityError, Choice, Note, Notes, Question
+from core.i18n import _
+from core.problems import InputError
+
+_HEADER_ROWS, _TITLE_ROWS, _FEW_ROWS = 3, 30, 5
+_BY_DIMENSION: dict[Dimension, Quantity] = {"flow": "flow", "length": "level", "area": "area", "power": "power"}
+_UNIT_LINE = re.compile(r"单位|\bunits?\b", re.I)
+
+
+class Heading:
+    """The words that describe some values: their own header from the top down, and the titles of their table."""
+
+    def __init__(self, parts: Sequence[str], titles: Sequence[str], sheet: str) -> None:
+        self.parts, self.titles, self.sheet = tuple(parts), tuple(titles), sheet
+        self.label = " ".join(parts)
+
+    @cached_property
+    def own_quantity(self) -> Quantity | None:
+        worded = next((found for part in reversed(self.parts) if (found := quantities_in(part))), ())
+        units = [unit.dimension for part in reversed(self.parts) for unit in measures_in(part)]
+        if "flow" in units:
+            return "flow"
+        if "other" in units and (not {"flow", "runoff", "storage"} & set(worded) or "%" in self.label):
+            return "other"
+        if len(worded) > 1:  # 水位对应库容, or "level-storage": the unit tells, or else the last named
+            fitting = [quantity for quantity in worded if units and quantity == _BY_DIMENSION.get(units[0])]
+            return (fitting or worded)[0]
+        if worded or not units:
+            return worded[0] if worded else None
+        return "runoff" if units[0] == "volume" else _BY_DIMENSION.get(units[0])
+
+    @cached_property
+    def title_quantities(self) -> set[Quantity]:
+        """What the nearest title that names any names; the sheet's name comes last."""
+        for title in (*reversed(self.titles), self.sheet):
+            if found := set(quantities_in(title)) - {"index"}:
+                return found
+        stated = {unit.dimension for title in self.titles if _UNIT_LINE.search(title) for unit in measures_in(title)}
+        return {"runoff" if kind == "volume" else _BY_DIMENSION.get(kind, "other") for kind in stated}
+
+    def quantities(self) -> set[Quantity]:
+        return {self.own_quantity} if self.own_quantity else self.title_quantities
+
+    def is_extreme(self) -> bool:
+        return any(map(vocabulary.is_extreme, self.parts if self.own_quantity else (*self.titles[-3:], self.sheet)))
+
+    @cached_property
+    def time_words(self) -> frozenset[TimeWord]:
+        worded = (time_words(part) for part in reversed(self.parts) if part == self.label or not parse_measure(part))
+        return next(filter(None, worded), frozenset())
+
+    def stated_measures(self, dimensions: Sequence[Dimension]) -> set[Measure] | None:
+        """The header's own unit, whatever it is; or else the titles' that fit. None for one that is not known."""
+        for part in reversed(self.parts):
+            if has_strange_unit(part):
+                return None
+            if found := measures_in(part):
+                return {unit for unit in found if unit.dimension in dimensions} or set(found)
+        for texts in (self.titles, [self.sheet]):
+            for dimension in dimensions:
+                if fitting := {unit for text in texts for unit in measures_in(text) if unit.dimension == dimension}:
+                    return fitting
+        return None if any(map(has_strange_unit, self.titles)) else set()
+
+
+def settle_measure(
+    heading: Heading, dimensions: Sequence[Dimension], given: str | None, usual: bool, where: Note, notes: Notes
+) -> Measure:
+    """The unit of some values. With `usual`, a table that states none is taken to be in the inner unit."""
+    stated = heading.stated_measures(dimensions)
+    choices = tuple(Choice(typed, _(shown)) for kind in dimensions for typed, shown in CHOICES[kind].items())
+    if given:
+        measure = parse_measure(given)
+        if measure is None or measure.dimension not in dimensions:
+            message = _("{value} is not one of {choices}")
+            raise InputError(message.format(value=given, choices=", ".join(choice.value for choice in choices)))
+        if stated and measure not in stated:
+            message = _("the table states another unit, but is read in {unit} as asked").format(unit=given)
+            notes.add(Note(message, where.sheet, where.cell))
+        return measure
+    if stated and len(stated) == 1 and (measure := next(iter(stated))).dimension in dimensions:
+        return measure
+    if stated == set() and usual:
+        if dimensions[0] != "length":
+            notes.add(Note(_("the table states no unit: {unit} is assumed").format(unit=choices[0].label)))
+        return Measure(dimensions[0], 1.0)
+    text = (
+        _("The table states no unit for {name} ({place}). Which is it?")
+        if stated == set()
+        else _("The unit of {name} ({place}) is unclear or does not fit. Which is it?")
+    )
+    raise AmbiguityError(Question("unit", text.format(name=where.message, place=where.problem().place), choices))
+
+
+@lru_cache(maxsize=4096)
+def _is_dated(text: str) -> bool:
+    parts = parse_parts(text, "dmy") or parse_parts(text, "mdy")
+    return parts is not None and (parts.day, parts.dekad, parts.seconds) != (None, None, None)
+
+
+def is_label(cell: Cell) -> bool:
+    return type(cell) is str and not vocabulary.is_missing(cell) and not _is_dated(cell)
+
+
+def _holds_data(row: tuple[Cell, ...]) -> bool:
+    if float in map(type, row):
+        return True
+    return any(isinstance(cell, datetime | Unusable) or (type(cell) is str and _is_dated(cell)) for cell in row)
+
+
+def _is_header(row: tuple[Cell, ...], rows_so_far: int) -> bool:
+    """Whether a row that holds no data, or that begins with a word, starts another table."""
+    cells = [cell for cell in row if cell is not None]
+    first, labels = cells[0], [cell for cell in cells if type(cell) is str]
+    if type(first) is not str or len(cells) < 2:
+        return False
+    if len(first) < 20 and not first[0].isdigit() and time_words(first):
+        return True
+    if _holds_data(row):
+        return len(labels) > 1 and all(type(cell) is str and quantities_in(cell) for cell in cells[:2])
+    known = any(quantities_in(label) or time_words(label) for label in labels)
+    return (known or rows_so_far < _FEW_ROWS) and sum(map(is_label, labels)) > 1
+
+
+def titles_in(view: View, rows: Sequence[int], left: int = 0, right: int | None = None) -> list[str]:
+    """The lines of text in some rows. `年份 | 1973` is one line; a row of summary figures is none."""
+    lines = []
+    for row in rows[-_TITLE_ROWS:]:
+        cells = [(k, cell) for k, cell in enumerate(view.whole[row][:right]) if k >= left and cell is not None]
+        if cells and sum(type(cell) is float for _k, cell in cells) <= 3:
+            line = view.text(row, cells[0][0])
+            for k, cell in cells[1:20]:
+                line += (" " if type(cell) is not str or line.endswith((":", "：")) else "  ") + view.text(row, k)
+            lines.append(line)
+    return lines
+
+
+class Block:
+    """Rows of data under one header."""
+
+    def __init__(self, view: View, lead: Sequence[int], rows: Sequence[int]) -> None:
+        self.view, self.rows = view, rows
+        self.columns = view.used_columns(rows)
+        self.header: list[int] = []
+        for row in reversed(lead[-_TITLE_ROWS:]):
+            if len(self.header) < _HEADER_ROWS and self._is_header_row(row):
+                self.header.insert(0, row)
+            elif self.header:
+                break
+        self.titles = titles_in(view, [row for row in lead if row not in self.header])
+        self._headings: dict[int, Heading] = {}
+
+    def _is_header_row(self, row: int) -> bool:
+        cells = {k: cell for k, cell in enumerate(self.view.whole[row]) if cell is not None}
+        texts = [cell for cell in cells.values() if type(cell) is str]
+        is_remark = any(re.search(r"[:：]|^#", text) for text in texts)
+        if len(cells) == 1:
+            return min(cells) > self.columns[0] and len(texts) == 1 and not is_remark and len(texts[0]) < 25
+        if self.header:
+            return not is_remark and len(texts) == len(cells)
+        return bool(texts) and not all(re.fullmatch(r"[-=+|: ]+", text) for text in texts)
+
+    def heading(self, column: int) -> Heading:
+        if column not in self._headings:
+            parts = [self._header_text(row, column) for row in self.header]
+            self._headings[column] = Heading(list(filter(None, parts)), self.titles, self.view.sheet.name)
+        return self._headings[column]
+
+    def _header_text(self, row: int, column: int) -> str:
+        """A name in an upper row stands over the columns to its right too, merged or not."""
+        view = self.view
+        if row != self.header[-1] and (own := view.text(self.header[-1], column)) and not parse_measure(own):
+            for k in range(column, max(column - 60, -1), -1):
+                if text := view.text(row, k):
+                    return text
+        return view.text(row, column)
+
+    def name(self, column: int) -> Note:
+        """A column's name and its place, for questions about it."""
+        label = self.heading(column).label or self.view.column_key(column)
+        return self.view.note(label, self.header[-1] if self.header else self.rows[0], column)
+
+
+def blocks(view: View) -> Iterator[Block]:
+    start = 0
+    rows: list[int] = []
+    for row in view.filled:
+        cells = view.rows[row]
+        plainly_data = type(cells[0]) in (float, datetime)
+        if not plainly_data and _is_header(cells, len(rows)):
+            if rows:
+                block = _block(view, start, rows)
+                yield block
+                # A few lines such as `Area | 4766` are the next table's titles.
+                few = len(rows) < _FEW_ROWS and type(view.cell(rows[0], block.columns[0])) is str and not block.header
+                start, rows = start if few else block.rows[-1] + 1, []
+        elif rows or plainly_data or _holds_data(cells):
+            rows.append(row)
+    if rows:
+        yield _block(view, start, rows)
+
+
+def _block(view: View, start: int, rows: list[int]) -> Block:
+    after = []
+    while not _holds_data(view.rows[rows[-1]]):
+        after.append(rows.pop())
+    lead = [row for row in range(start, rows[0]) if any(cell is not None for cell in view.whole[row])]
+    if view.options.area and not start:  # The range may begin below the header, in the midst of the data.
+        lead = _lead_outside(view, lead)
+    block = Block(view, lead, rows)
+    if after and after[0] == view.filled[-1]:
+        block.titles += [line for line in titles_in(view, after) if _UNIT_LINE.search(line)]
+    return block
+
+
+def _lead_outside(view: View, above: list[int]) -> list[int]:
+    def is_data(row: int) -> bool:
+        return _holds_data(view.whole[row]) and not _is_header(view.whole[row], 0)
+
+    while above and is_data(above[-1]):
+        above.pop()
+    first = next((k + 1 for k in range(len(above) - 1, -1, -1) if is_data(above[k])), 0)
+    return above[first:]
+
+
+def label_groups(view: View, rows: Sequence[int], column: int) -> dict[str, list[int]]:
+    """The positions in `rows` for each name in a column. A blank means the name above."""
+    groups: dict[str, list[int]] = {}
+    name = ""
+    for position, row in enumerate(rows):
+        name = view.text(row, column) or name
+        groups.setdefault(name, []).append(position)
+    return groups

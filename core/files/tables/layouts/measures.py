@@ -1,0 +1,142 @@
+"""Units as headers spell them."""
+
+import re
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from core.files.tables.numbers import plain
+from core.i18n import N_
+
+Dimension = Literal["flow", "volume", "length", "area", "power", "hours", "other"]
+
+
+class Measure(NamedTuple):
+    dimension: Dimension
+    factor: float
+    """What one of it is in m³/s, m³, m, m², kW or hours."""
+
+
+_FOOT = 0.3048
+CHOICES: dict[Dimension, dict[str, str]] = {
+    "flow": {"m3/s": "m³/s", "L/s": "L/s", "cfs": "cfs"},
+    "volume": {"1e8m3": N_("10⁸ m³"), "1e4m3": N_("10⁴ m³"), "hm3": "hm³", "m3": "m³"},
+    "length": {"m": "m", "ft": "ft"},
+    "area": {"km2": "km²", "1e4m2": N_("10⁴ m²"), "ha": "ha", "m2": "m²"},
+    "power": {"MW": "MW", "1e4kW": N_("10⁴ kW"), "kW": "kW"},
+}
+"""The usual units: how to type each, and how to show it."""
+
+_SCALES = {"十": 10, "百": 100, "千": 1e3, "万": 1e4, "萬": 1e4, "亿": 1e8, "億": 1e8}
+_SCALES |= {"hundred": 100, "thousand": 1e3, "million": 1e6, "mio": 1e6, "billion": 1e9}
+# A question mark is what is left of ³ in a file saved as GBK.
+_BASES: tuple[tuple[str, Dimension, float], ...] = (
+    (r"cms|cumecs?|秒立方?米|秒立方|秒公方|m3s(?:-1)?", "flow", 1),
+    (r"cfs|cusecs?", "flow", _FOOT**3),
+    (r"kcfs", "flow", 1e3 * _FOOT**3),
+    (r"[kmg]w ?[·.*]?h|千瓦时|mm|毫米|%|℃|°c", "other", 1),
+    (r"km3|bcm|立方公里|立方千米", "volume", 1e9),
+    (r"hm[3?]|mcm|gl", "volume", 1e6),
+    (r"dam3|ml", "volume", 1e3),
+    (r"m[3?]|立方米|立米|米3|公方|立方|(?<=[十百千万亿])方|cubic met(?:er|re)s?", "volume", 1),
+    (r"ft3|cubic f[eo]+t|立方英尺", "volume", _FOOT**3),
+    (r"ac(?:re)?[- ]?f(?:ee|oo)?t|af", "volume", 43560 * _FOOT**3),
+    (r"(?:l|升|lit(?:er|re)s?)(?= ?(?:/|每|per))", "volume", 1e-3),
+    (r"km[2?]|平方公里|平方千米", "area", 1e6),
+    (r"hm2|ha|公顷", "area", 1e4),
+    (r"m2|平方米", "area", 1),
+    (r"亩", "area", 1e4 / 15),
+    (r"acres?", "area", 43560 * _FOOT**2),
+    (r"gw", "power", 1e6),
+    (r"mw|兆瓦", "power", 1e3),
+    (r"kw|千瓦", "power", 1),
+    (r"cm|厘米", "length", 0.01),
+    (r"ft|feet|英尺", "length", _FOOT),
+    (r"m|米|masl|met(?:er|re)s?", "length", 1),
+    (r"h|hours?|小时", "hours", 1),
+)
+_SECONDS = {"s": 1, "秒": 1, "m": 60, "分": 60, "h": 3600, "小": 3600, "时": 3600, "d": 86400, "日": 86400, "天": 86400}
+_TIME = r"sec(?:ond)?|s|秒|min|分钟?|hour|hr|h|小?时|day|d|日|天"
+_UNIT = re.compile(
+    r"(?:[x×*] ?(?=1))?(?P<scale>10\^\d\d?|1e\+?\d\d?|10{2,9}|10[2-9]|(?:(?:"
+    + "|".join(_SCALES)
+    + r") ?){1,3})?(?(scale) ?)"
+    r"(?P<rate>每秒)?(?<![a-z])(?:" + "|".join(f"({pattern})" for pattern, _kind, _factor in _BASES) + ")"
+    rf"(?: ?(?:/|每|per ) ?(?P<per>{_TIME})| ?[·.*]? ?(?P<inverse>{_TIME})\^?-1)?(?![a-z\d])"
+    rf"(?P<more>\)? ?[·.*/-] ?(?:(?:{_TIME}|km2|months?)(?![a-z])|月|旬))?"
+)
+_FIRST_BASE_GROUP = 3
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_SIGNS = str.maketrans(
+    {"㎥": "m3", "㎡": "m2", "㎢": "km2", "⋅": "·", "•": "·", "∙": "·", "_": " ", "【": "(", "】": ")"}
+)
+
+
+def _spelled(text: str) -> str:
+    text = re.sub("(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", plain(text[:300]).lower()).translate(_RAISED).translate(_SIGNS)
+    text = re.sub(r"(?<=[a-z米]) ?\^ ?(?=[23])", "", " ".join(text.replace("**", "^").split()))
+    text = re.sub(r"(?<=[^\x00-\x7f]) | (?=[^\x00-\x7f])|(?<=m) (?=3\b)", "", text)
+    return (
+        re.sub(r"\b1,000\b", "1000", text).replace("m3 s", "m3/s").replace("m3/s-1", "m3/s").replace("m3/s^-1", "m3/s")
+    )
+
+
+def parse_measure(text: str) -> Measure | None:
+    """The unit that a text is, and nothing more."""
+    match = _UNIT.fullmatch(_spelled(text).strip("()[] "))
+    return _measure(match) if match else None
+
+
+@lru_cache(maxsize=4096)
+def measures_in(text: str) -> tuple[Measure, ...]:
+    """The units that a header or title states. One that follows a figure, as in `库容 8.7亿m³`, is not the table's."""
+    text = _spelled(text)
+    found = []
+    for match in _UNIT.finditer(text):
+        before = text[: match.start()].rstrip()
+        follows_figure = re.search(r"[\d.]$", before) and not re.search(r"[a-z#]\d\d? $", text[: match.start()])
+        is_a_word = match[0] in ("米", "亩", "小时") and not re.search(r"[(\[/:,位程头]$|^$", before)
+        is_a_symbol = match[0].strip() in ("h", "ha", "af", "gl", "ml") and not re.search(r"[(\[/:]$", before)
+        if not (follows_figure or is_a_word or is_a_symbol):
+            found.append(_measure(match))
+    return tuple(found)
+
+
+def has_strange_unit(text: str) -> bool:
+    """Whether a header seems to state a unit that is not known here, such as `(gpm)` or `(万)`."""
+    stated = re.findall(r"[(\[]([^()\[\]]*)[)\]]", _spelled(text))
+    strange = r"[a-z]/[a-z]|^[十百千万亿]+|^[x×*]? ?10+\b|^(?:gpm|mgd|lps|tmc|taf|maf|in|inch(?:es)?|t|吨)$"
+    return not measures_in(text) and any(re.search(strange, unit) for unit in stated)
+
+
+def _measure(match: re.Match[str]) -> Measure:
+    _pattern, dimension, factor = next(base for k, base in enumerate(_BASES) if match[_FIRST_BASE_GROUP + k])
+    factor *= _scale(match["scale"] or "")
+    if per := match["per"] or match["inverse"] or (match["rate"] and "s"):
+        dimension, factor = "flow" if dimension == "volume" else "other", factor / _SECONDS[per[0]]
+    if more := (match["more"] or "").replace(")", "").strip():
+        unit = more[1:].strip()
+        if dimension == "flow" and more[0] != "/" and re.fullmatch(_TIME, unit):
+            return Measure("volume", factor * _SECONDS[unit[0]])
+        if dimension != "volume" or more[0] != "/" or unit == "km2":  # A volume a month is still a volume.
+            return Measure("other", 1)
+    return Measure(dimension, factor)
+
+
+def _scale(text: str) -> float:
+    # 104 and 108 are 10⁴ and 10⁸ whose raised digit was lost with the cell's formatting.
+    if power := re.fullmatch(r"(?:10\^|1e\+?)(\d+)|10([2-9])", text):
+        return 10.0 ** int(power[1] or power[2])
+    factor = float(text) if text.isdecimal() else 1.0
+    for word in re.findall("|".join(_SCALES), text):
+        factor *= _SCALES[word]
+    return factor
+
+
+def measure_text(measure: Measure) -> str:
+    """The usual name of a unit, untranslated; or else its worth in the inner unit."""
+    named = CHOICES[measure.dimension]
+    for typed, shown in named.items():
+        if (usual := parse_measure(typed)) and abs(usual.factor / measure.factor - 1) < 1e-12:
+            return shown
+    inner = next(shown for typed, shown in named.items() if parse_measure(typed) == (measure.dimension, 1))
+    return f"{measure.factor:.6g} {inner}"

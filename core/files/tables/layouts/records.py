@@ -1,0 +1,269 @@
+"""Turns a series into flows at a regular step, or into dated levels, and reports all that is amiss in it."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.files.tables.layouts.dated import Piece
+from core.files.tables.layouts.headings import Heading, settle_measure
+from core.files.tables.layouts.measures import Dimension, Measure
+from core.files.tables.layouts.series import Series
+from core.files.tables.layouts.vocabulary import squeezed
+from core.files.tables.numbers import parse_number
+from core.files.tables.reading import Note, Notes, Options
+from core.hydrology.record import MAX_RECORD_VALUES, Moments, Record, periods_until, read_only
+from core.i18n import _
+from core.model import calendar
+from core.model.case import Floats
+from core.model.values import shown
+from core.problems import InputError
+from core.units import number_text
+
+_NO_VALUE_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768, 99999, 999999)
+_DRY = ("河干", "断流", "连底冻", "干涸", "dry")
+_DAY = 86400
+_LEVEL_LEAP_M = 30
+
+
+class Samples(NamedTuple):
+    """Values in inner units, NaN where there is none, each with the piece and the position that it came from."""
+
+    series: Series
+    moments: Moments
+    values: Floats
+    is_volume: NDArray[np.bool_]
+    pieces: NDArray[np.int64]
+    positions: NDArray[np.int64]
+
+    def taken(self, which: NDArray[np.bool_] | NDArray[np.int64]) -> "Samples":
+        return Samples(self.series, *(array[which] for array in self[1:]))  # type: ignore[call-overload]
+
+    def note(self, message: str, k: int) -> Note:
+        piece, position = self.series[self.pieces[k]], self.positions[k]
+        return piece.view.note(message, piece.rows[position], piece.columns[position])
+
+
+def read_flows(series: Series, name: str, options: Options, notes: Notes) -> tuple[Record, Measure]:
+    samples, measure = _samples(series, ("flow", "volume"), options, notes)
+    step = _step(samples)
+    samples = _without_repeats(samples, notes)
+    starts = _period_starts(samples.moments, step)
+    known = starts[~np.isnan(samples.values)]
+    start = known[0].astype(datetime)
+    if (known[-1] - known[0]).astype(int) > MAX_RECORD_VALUES * (3600 if step == "hour" else _DAY):
+        message = _("{count} is more than the limit of {limit}")
+        hours = int((known[-1] - known[0]).astype(int)) // 3600
+        raise InputError([samples.note(message.format(count=hours, limit=MAX_RECORD_VALUES), -1).problem()])
+    edges = calendar.boundaries(start, step, periods_until(start, step, known[-1]) + 1)
+    _report_gaps(samples, starts, edges, step, notes)
+    has_value = ~np.isnan(samples.values)
+    samples, periods = samples.taken(has_value), np.searchsorted(edges, starts[has_value])
+    flows = _period_means(samples, periods, np.diff(edges).astype(float), notes)
+    if len(negative := np.flatnonzero(samples.values < 0)):
+        notes.add(
+            samples.note(_("{count} flows are negative; this is the first").format(count=len(negative)), negative[0])
+        )
+    return Record(name=name, start=start, step=step, flows_m3s=read_only(flows)), measure
+
+
+def read_levels(series: Series, options: Options, notes: Notes) -> tuple[tuple[tuple[datetime, float], ...], Measure]:
+    samples, measure = _samples(series, ("length",), options, notes)
+    samples = _without_repeats(samples, notes)
+    if blank := np.flatnonzero(np.isnan(samples.values)).tolist():
+        notes.add(samples.note(_("{count} dates have no level; this is the first").format(count=len(blank)), blank[0]))
+    samples = samples.taken(~np.isnan(samples.values))
+    for k in np.flatnonzero(np.abs(np.diff(samples.values)) > _LEVEL_LEAP_M).tolist():
+        message = _("the level leaps from {before} to {value} m")
+        before, value = map(number_text, samples.values[k : k + 2])
+        notes.add(samples.note(message.format(before=before, value=value), k + 1), "leap")
+    return tuple(zip(samples.moments.tolist(), samples.values.tolist(), strict=True)), measure
+
+
+def _samples(
+    series: Series, dimensions: Sequence[Dimension], options: Options, notes: Notes
+) -> tuple[Samples, Measure]:
+    """In the order of time, and never empty."""
+    if question := next((piece.timeline.question for piece in series if piece.timeline.question), None):
+        raise question
+    parts, measures = [], []
+    for index, piece in enumerate(series):
+        notes.extend((*piece.timeline.notes, *piece.notes), "dates")
+        measures.append(measure := _measure(piece, series, dimensions, options, notes))
+        moments, values = _seconds(piece.moments), _values(piece, notes) * measure.factor
+        dated = np.flatnonzero(~np.isnat(moments))
+        is_volume = np.full(len(dated), measure.dimension == "volume")
+        parts.append((moments[dated], values[dated], is_volume, np.full(len(dated), index), dated))
+    samples = _in_year(Samples(series, *map(np.concatenate, zip(*parts, strict=True))), options.year, notes)
+    if np.isnan(samples.values).all():
+        found = [note.problem() for note in notes.all() if note.cell]
+        raise InputError([Note(_("there is no number to read"), *_place(series[0])).problem(), *found])
+    if len(set(measures)) > 1:
+        notes.add(Note(_("the parts of the table state different units: each is read in its own")))
+    _report_disorder(samples, notes)
+    return samples.taken(np.argsort(samples.moments, kind="stable")), measures[0]
+
+
+def _place(piece: Piece) -> tuple[str, tuple[int, int] | None]:
+    return piece.where.sheet, piece.where.cell
+
+
+def _seconds(moments: Sequence[datetime | None]) -> Moments:
+    """Several times as fast as numpy's own conversion."""
+    never, epoch = np.iinfo(np.int64).min, datetime(1970, 1, 1).toordinal()
+    counts = [
+        (m.toordinal() - epoch) * _DAY + m.hour * 3600 + m.minute * 60 + m.second if m else never for m in moments
+    ]
+    return np.array(counts, dtype=np.int64).view("datetime64[s]")
+
+
+def _measure(piece: Piece, series: Series, dimensions: Sequence[Dimension], options: Options, notes: Notes) -> Measure:
+    """A piece that states no unit has that of the others."""
+    heading = Heading([*filter(None, [piece.name]), *piece.heading.parts], piece.heading.titles, piece.heading.sheet)
+    is_volume = "volume" in dimensions and heading.quantities() == {"runoff"}
+    dimensions = dimensions[::-1] if is_volume else dimensions
+    if heading.stated_measures(dimensions) == set():
+        heading = next((other.heading for other in series if other.heading.stated_measures(dimensions)), heading)
+    return settle_measure(heading, dimensions, options.unit, not is_volume, piece.where, notes)
+
+
+def _values(piece: Piece, notes: Notes) -> Floats:
+    view = piece.view
+    values = np.array(view.numbers(piece.rows, piece.columns), dtype=np.float64)
+    for k in np.flatnonzero(np.isnan(values)).tolist():
+        row, column = piece.rows[k], piece.columns[k]
+        if piece.moments[k] and (fault := view.fault(row, column)):
+            text = view.text(row, column)
+            number = 0.0 if squeezed(text) in _DRY else parse_number(re.sub(r"[*※+⊕]$", "", text))
+            if number is not None and "," not in text and not view.options.decimal:
+                values[k], fault = (
+                    number,
+                    _("{value} is read as {number}").format(value=shown(text), number=number_text(number)),
+                )
+            notes.add(view.note(fault, row, column), "cell")
+    for k in np.flatnonzero(np.isin(values, _NO_VALUE_CODES)).tolist():
+        message = _("{value} is taken to mean that there is no value").format(value=number_text(values[k]))
+        notes.add(view.note(message, piece.rows[k], piece.columns[k]), "code")
+        values[k] = np.nan
+    if piece.is_grid():
+        for k in (k for k, moment in enumerate(piece.moments) if moment is None and not np.isnan(values[k])):
+            message = _("this value is for a day that does not exist, and is left out: is the year right?")
+            notes.add(view.note(message, piece.rows[k], piece.columns[k]), "no such day" if values[k] else "zero")
+    for row, at, column in piece.strays:
+        if type(view.cell(row, column)) is float:
+            message = _("the row is left out, as its date cannot be read: {value}")
+            notes.add(view.note(message.format(value=shown(view.text(row, at))), row, at), "stray")
+    return values
+
+
+def _in_year(samples: Samples, year: int | None, notes: Notes) -> Samples:
+    """The user's year supplies one that is missing, corrects a title's, or picks one of many."""
+    if year is None or any(piece.timeline.takes_given_year for piece in samples.series):
+        return samples
+    inside = samples.moments.astype("datetime64[Y]") == np.datetime64(str(year), "Y")
+    if not inside.any():
+        raise InputError(
+            [Note(_("the table has no date in {year}").format(year=year), *_place(samples.series[0])).problem()]
+        )
+    if not inside.all():
+        notes.add(Note(_("only the dates in {year} are read").format(year=year)))
+    return samples.taken(inside)
+
+
+def _report_disorder(samples: Samples, notes: Notes) -> None:
+    if samples.series[0].is_grid():
+        return
+    steps = np.diff(samples.moments).astype(np.int64) * (np.diff(samples.pieces) == 0)
+    against = steps < 0 if np.sum(steps > 0) >= np.sum(steps < 0) else steps > 0
+    for k in np.flatnonzero(against).tolist():
+        notes.add(samples.note(_("the dates are out of order here; the rows are read by their dates"), k + 1), "order")
+
+
+def _step(samples: Samples) -> calendar.Step:
+    moments = np.unique(samples.moments)
+    days = np.unique(moments.astype("datetime64[D]"))
+    if len(moments) > 1.2 * len(days):
+        return "hour"
+    if stated := samples.series[0].timeline.stated_step():
+        return stated
+    apart = np.diff(days).astype(int)
+    usual = np.median(apart) if len(apart) else 1
+    if usual > 300:
+        raise InputError(
+            [samples.note(_("there is one value a year; months or shorter periods are needed"), 0).problem()]
+        )
+    in_month = (days - days.astype("datetime64[M]")).astype(int) + 1
+    at_end = (days + 1).astype("datetime64[M]") != days.astype("datetime64[M]")
+    if usual >= 28 and (np.mean(in_month == np.median(in_month)) >= 0.9 or np.mean(at_end) >= 0.9):
+        return "month"
+    marks = (np.isin(in_month, (1, 11, 21)), np.isin(in_month, (5, 15, 25)), np.isin(in_month, (10, 20)) | at_end)
+    if usual >= 8 and any(np.mean(on_mark) >= 0.9 for on_mark in marks):
+        return "dekad"
+    if usual > 3 and samples.is_volume.any():
+        raise InputError(
+            [samples.note(_("the volumes are for periods other than hours, days, dekads or months"), 0).problem()]
+        )
+    return "day"
+
+
+def _period_starts(moments: Moments, step: calendar.Step) -> Moments:
+    if step == "hour":  # Times filled down in Excel drift by a second or so.
+        return (moments + np.timedelta64(30, "s")).astype("datetime64[h]").astype("datetime64[s]")
+    days, months = moments.astype("datetime64[D]"), moments.astype("datetime64[M]")
+    if step == "dekad":
+        days = months + np.minimum((days - months).astype(int) // 10, 2) * np.timedelta64(10, "D")
+    return (months if step == "month" else days).astype("datetime64[s]")
+
+
+def _without_repeats(samples: Samples, notes: Notes) -> Samples:
+    """A date that comes again counts once; if its values differ, neither is trusted."""
+    firsts = np.flatnonzero(np.append(True, np.diff(samples.moments).astype(np.int64) != 0))
+    values, clashes = samples.values.copy(), []
+    ends = np.append(firsts[1:], len(values))
+    for first, end in zip(firsts[ends - firsts > 1].tolist(), ends[ends - firsts > 1].tolist(), strict=True):
+        given = set(values[first:end][~np.isnan(values[first:end])].tolist())
+        date = calendar.moment_text(samples.moments[first], "hour").removesuffix(" 00:00")
+        message = (
+            _("{date} is also at {place}, with another value: it is left as a gap")
+            if len(given) > 1
+            else _("{date} is also at {place}: it is read once")
+        )
+        note = samples.note(message.format(date=date, place=samples.note("", first).problem().place), first + 1)
+        notes.add(note, f"repeat {len(given) > 1}")
+        clashes += [note] * (len(given) > 1)
+        values[first] = given.pop() if len(given) == 1 else np.nan
+    kept = samples._replace(values=values).taken(firsts)
+    if np.isnan(kept.values).all() or len(clashes) > max(len(firsts) / 2, 2):
+        message = _("most dates come more than once with different values: give the range of one table")
+        raise InputError([Note(message, clashes[0].sheet).problem(), *(note.problem() for note in clashes[:3])])
+    return kept
+
+
+def _period_means(samples: Samples, periods: NDArray[np.int64], seconds: Floats, notes: Notes) -> Floats:
+    counts = np.bincount(periods, minlength=len(seconds))
+    if len(shared := np.flatnonzero(counts[periods] > 1)):
+        if samples.is_volume.any():
+            message = _("the volumes are for periods other than hours, days, dekads or months")
+            raise InputError([samples.note(message, shared[0]).problem()])
+        message = _("{count} periods have several values, whose mean is taken; this is the first")
+        notes.add(samples.note(message.format(count=int(np.sum(counts > 1))), shared[0]))
+    flows = np.where(samples.is_volume, samples.values / seconds[periods], samples.values)
+    return np.where(counts > 0, np.bincount(periods, flows, len(seconds)) / np.maximum(counts, 1), np.nan)
+
+
+def _report_gaps(samples: Samples, starts: Moments, edges: Moments, step: calendar.Step, notes: Notes) -> None:
+    """Each stretch without a value, at its first cell or at the cell after it."""
+    blank = np.isnan(samples.values)
+    has_value = np.isin(edges[:-1], starts[~blank])
+    turns = np.flatnonzero(np.diff(has_value)) + 1
+    for first, end in zip(turns[::2].tolist(), turns[1::2].tolist(), strict=True):
+        dates = calendar.span_text(edges[first].astype(datetime), step, 0, end - first - 1)
+        message = _("gap: no value for {dates}").format(dates=dates)
+        notes.add(samples.note(message, int(np.searchsorted(starts, edges[first]))), "gap")
+    for outside in (np.flatnonzero(starts < edges[0]), np.flatnonzero(starts >= edges[-1])):
+        if len(outside):
+            dates = " – ".join(dict.fromkeys(calendar.moment_text(starts[k], step) for k in outside[[0, -1]]))
+            notes.add(samples.note(_("gap: no value for {dates}").format(dates=dates), outside[0]))

@@ -1,0 +1,106 @@
+"""Joins the pieces that continue each other, a sheet or a block a year, into the series that a user picks from."""
+
+import re
+from bisect import bisect
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+from itertools import pairwise
+
+from core.files.tables.grid import column_index
+from core.files.tables.layouts.choice import NAMED, UNFIT, UNNAMED, Candidate
+from core.files.tables.layouts.dated import Piece
+from core.files.tables.layouts.vocabulary import Quantity, quantities_in, squeezed, without_dates
+
+Series = list[Piece]
+_DAY = timedelta(days=1)
+
+
+def find_series(pieces: list[Piece], sought: set[Quantity]) -> list[Candidate[Series]]:
+    families: dict[object, Series] = {}
+    for piece in pieces:
+        sheet, label = without_dates(piece.view.sheet.name), squeezed(without_dates(piece.heading.label))
+        unfit = _rank(piece, sought) == UNFIT
+        family = piece.is_grid(), _spacing(piece), sheet, label, piece.name, _station_names(piece), unfit and _title(piece)
+        families.setdefault((*family, unfit), []).append(piece)
+    return [_candidate(series, sought) for family in families.values() for series in _split(family)]
+
+
+def _rank(piece: Piece, sought: set[Quantity]) -> int:
+    quantities = set(quantities_in(piece.name)) if piece.name and not piece.heading.own_quantity else set()
+    quantities = quantities or piece.heading.quantities()
+    if piece.heading.is_extreme() or (quantities and not quantities & sought):
+        return UNFIT
+    return NAMED if quantities and quantities <= sought else UNNAMED
+
+
+def _spacing(piece: Piece) -> int:
+    """0 to 3 for hours, days, dekads and months."""
+    moments = sorted(set(filter(None, piece.moments[:400])))
+    return bisect([0.9, 7, 20], min((b - a for a, b in pairwise(moments)), default=_DAY) / _DAY)
+
+
+def _title(piece: Piece) -> str:
+    return " ".join(dict.fromkeys(filter(None, map(without_dates, piece.heading.titles))))
+
+
+def _station_names(piece: Piece) -> frozenset[str]:
+    return frozenset(re.findall(r"([^\W\d]{2}?)(?:水文|水电|电)?(?:站|水库)(?![名号码])", squeezed(_title(piece))))
+
+
+def _split(family: Series) -> Iterator[Series]:
+    """Pieces for the same dates are different series: other stations, or other quantities."""
+    if not _overlaps(family):
+        yield family
+        return
+    for apart in (_title, lambda piece: piece.key, lambda piece: piece.view.sheet.name):
+        groups: dict[str, Series] = {}
+        for piece in family:
+            groups.setdefault(apart(piece), []).append(piece)
+        if len(groups) > 1:
+            for group in groups.values():
+                yield from _split(group)
+            return
+    yield from ([piece] for piece in family)
+
+
+def _overlaps(pieces: Series) -> bool:
+    if len(pieces) < 2:
+        return False
+    if any(piece.timeline.question and piece.timeline.question.question.option == "year" for piece in pieces):
+        return True
+    seen: set[object] = set()
+    repeated = 0
+    for piece in pieces:
+        own = set(piece.moments) - {None}
+        repeated += 2 * len(own & seen) > min(len(own), len(seen))
+        seen |= own
+    # One year twice among many is a slip, and is reported as such.
+    return 5 * repeated >= len(pieces)
+
+
+def _distinct(texts: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, texts)))
+
+
+def _candidate(series: Series, sought: set[Quantity]) -> Candidate[Series]:
+    first = series[0]
+    label = " ".join(_distinct((first.name, first.heading.label)))
+    number = first.key if first.key.isdecimal() else str(column_index(first.key) + 1)
+    return Candidate(
+        series,
+        _distinct(piece.view.sheet.name for piece in series) or ("",),
+        label or (_title(first) if first.is_grid() else ""),
+        (first.key,),
+        (number,),
+        max(_rank(piece, sought) for piece in series),
+        _distinct((first.name, *first.heading.parts)),
+    )
+
+
+def series_name(series: Series, label: str) -> str:
+    """A name for the record: the header without its unit, or else the title or the sheet's name."""
+    first = series[0]
+    name = re.sub(r"\s*[(\[（][^()]*[)\]）]\s*$", "", label) or without_dates(first.view.sheet.name)
+    if first.is_grid() and not first.heading.label:
+        name = next((text for title in first.heading.titles if (text := without_dates(title))), "")
+    return name[:60]

@@ -1,0 +1,175 @@
+"""Puts the key columns, the titles and the user's year together into a date for each row."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from core.files.tables.dates import DateParts
+from core.files.tables.layouts.timekeys import Key
+from core.files.tables.layouts.view import View
+from core.files.tables.layouts.vocabulary import is_summary, title_date
+from core.files.tables.reading import AmbiguityError, Question
+from core.i18n import _
+from core.model.calendar import Step
+
+_YEAR, _MONTH, _DEKAD, _DAY, _SECONDS = range(5)
+_ANY_YEAR = 2000
+
+
+class Timeline:
+    """`parts` has None for a row that is no period: a summary, or one of the `strays` whose date makes no sense."""
+
+    def __init__(
+        self,
+        view: View,
+        rows: Sequence[int],
+        keys: Sequence[Key],
+        titles: Sequence[str],
+        across: str = "",
+        dated_across: bool = False,
+    ) -> None:
+        self.view, self.rows, self.keys = view, rows, keys
+        self.notes = [note for key in keys for note in key.notes]
+        self.question = next((key.question for key in keys if key.question), None)
+        self.strays: dict[int, int] = {}
+        """For a position in `rows`, the column at fault."""
+        self.takes_given_year = False
+        self.fields = {field for key in keys for field in key.fields}
+        self._dekads_of_year = any((each.dekad or 0) > 2 for key in keys for each in key.parts if each)
+        if self._dekads_of_year:
+            self.fields.add("month")
+        self._titles, self._across, self._dated_across = titles, across, dated_across
+        self._context = self._read_context(keys[0].parts if keys else [])
+        self.parts = self._walk()
+
+    def is_complete(self) -> bool:
+        return "month" in self.fields or self._context.month is not None
+
+    def stated_step(self) -> Step | None:
+        """The step that the dates name by their form. Whole dates may stand for any."""
+        down = next(filter(None, self.parts), DateParts())
+        if self._across in ("day", "seconds") or (self._across == "month" and down.day and not down.month):
+            return "day"
+        if self._across == "dekad" or down.dekad is not None:
+            return "dekad"
+        return "month" if down.day is None or self._across == "month" else None
+
+    def _read_context(self, first_key: list[DateParts | None]) -> DateParts:
+        """The year, and perhaps the month, that stand outside the key columns."""
+        view = self.view
+        titled = next(filter(None, map(title_date, reversed(self._titles))), DateParts())
+        named = title_date(view.sheet.name) or DateParts()
+        month = None if "month" in self.fields or self._across in ("month", "dekad") else titled.month or named.month
+        opening = next(filter(None, first_key), DateParts())
+        if self._dated_across:
+            return DateParts(_ANY_YEAR)
+        year = titled.year or named.year
+        if "year" in self.fields or opening.year:
+            return DateParts(year, month or opening.month)
+        if year is None or (view.options.year and view.options.corrects_year):
+            self.takes_given_year, year = True, view.options.year
+        elif named.year not in (None, year) and re.fullmatch(r"\d{4}年?", view.sheet.name.strip()):
+            message = _("the title says {title}, but the sheet is named {year}: {year} is taken")
+            self.notes.append(view.note(message.format(title=year, year=named.year)))
+            year = named.year
+        if year is None and self.question is None:
+            text = _("The dates on {sheet} have no year. Which year is it?").format(sheet=view.sheet.name)
+            self.question = AmbiguityError(Question("year", text))
+        return DateParts(year or _ANY_YEAR, month)
+
+    def _walk(self) -> list[DateParts | None]:
+        """A blank key means the one above, as under a merged cell; so does a part that a cell leaves out."""
+        if len(self.keys) == 1 and {"year", "month", "day"} <= self.keys[0].fields:
+            whole = self.keys[0].parts
+            if all(each and each.year and each.day for each in whole):
+                return whole
+        state, stated_year, rolled = list(self._context), self._context.year, 0
+        blocked: dict[int, bool] = {}
+        found: list[DateParts | None] = []
+        for position, row in enumerate(self.rows):
+            given = self._given(position, row, blocked)
+            finest = max((k for k, part in enumerate(given) if part is not None), default=-1)
+            if finest < 0 or blocked:
+                if not any(blocked.values()) and not self._is_summary_row(row):
+                    self.strays[position] = next(iter(blocked), self.keys[0].column)
+                found.append(None)
+                continue
+            if given[_YEAR] not in (None, stated_year):
+                stated_year, rolled = given[_YEAR], 0
+            elif self._passes_new_year(state, given, position):
+                rolled += 1
+                self.notes.append(self.view.note(water_year_note(), row, self.keys[0].column))
+            coarsest = next(k for k, part in enumerate(given) if part is not None)
+            state = [
+                old if k < coarsest or (new is None and k < finest) else new for k, (old, new) in _paired(state, given)
+            ]
+            state[_YEAR] = stated_year and stated_year + rolled
+            found.append(DateParts(*state))
+        return self._of_one_length(found)
+
+    def _given(self, position: int, row: int, blocked: dict[int, bool]) -> list[int | None]:
+        """What a row states. A key that is no date blocks the rows under it; `blocked` tells if it is a summary."""
+        given: list[int | None] = [None] * 5
+        for key in reversed(self.keys):
+            cell, parts = self.view.cell(row, key.column), key.parts[position]
+            is_title = parts is None and type(cell) is str and float not in map(type, self.view.rows[row])
+            if is_title and not is_summary(str(cell)):
+                parts = title_date(str(cell))
+            if parts:
+                blocked.pop(key.column, None)
+                seconds = given[_SECONDS]
+                given = [old if new is None else new for _k, (old, new) in _paired(given, parts)]
+                if seconds is not None and parts.seconds is not None:
+                    given[_SECONDS] = seconds + parts.seconds if key.role == "hour" else seconds
+            elif cell is not None and not is_title:
+                blocked[key.column] = type(cell) is str and is_summary(cell)
+            elif key is self.keys[-1]:
+                blocked.pop(key.column, None)
+        if self._dekads_of_year and (dekad := given[_DEKAD]) is not None:
+            given[_MONTH], given[_DEKAD] = dekad // 3 + 1, dekad % 3
+        if given[_DAY] is not None:
+            given[_DEKAD] = None
+        return given
+
+    def _is_summary_row(self, row: int) -> bool:
+        return any(type(cell) is str and is_summary(cell) for cell in self.view.rows[row])
+
+    def _passes_new_year(self, state: list[int | None], given: list[int | None], position: int) -> bool:
+        """January after December, in a year that is not stated anew or that is stated apart as a water year."""
+        if state[_MONTH] != 12 or given[_MONTH] != 1:
+            return False
+        if given[_YEAR] is None:
+            return self._first_month() != 1 or not self._has_names()
+        apart = [key for key in self.keys if key.fields == {"year"}]
+        return bool(apart) and self._first_month() != 1 and apart[0].parts[position] is not None
+
+    def _first_month(self) -> int | None:
+        return next((each.month for key in self.keys for each in key.parts if each and each.month), None)
+
+    def _has_names(self) -> bool:
+        """Whether a column names stations, each of which may begin the year anew."""
+        keyed = {key.column for key in self.keys}
+        return any(type(cell) is str and k not in keyed for k, cell in enumerate(self.view.rows[self.rows[0]]))
+
+    def _of_one_length(self, found: list[DateParts | None]) -> list[DateParts | None]:
+        """Rows for a longer period than most, such as dekads under the days, sum the others up."""
+
+        def length(parts: DateParts) -> int:
+            return max(k for k in (_YEAR, _MONTH, _DEKAD, _DAY) if parts[k] is not None or k == _YEAR)
+
+        lengths = Counter(length(parts) for parts in found if parts)
+        usual = max(lengths, key=lambda k: (lengths[k], k), default=_DAY)
+        for position, parts in enumerate(found):
+            if parts and length(parts) != usual:
+                found[position] = None
+                if length(parts) > usual:
+                    self.strays[position] = self.keys[-1].column
+        return found
+
+
+def water_year_note() -> str:
+    return _("the months run across New Year: those from January on are taken to lie in the following year")
+
+
+def _paired(old: Sequence[int | None], new: Sequence[int | None]) -> "enumerate[tuple[int | None, int | None]]":
+    return enumerate(zip(old, new, strict=True))

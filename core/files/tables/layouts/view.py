@@ -1,0 +1,128 @@
+"""A sheet as the layouts look at it: cut to the user's range, perhaps on its side, with numbers stored as text read."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice, zip_longest
+
+from core.files.tables.containers.builder import MAX_CELLS
+from core.files.tables.grid import Area, Cell, Sheet, Unusable, cell_text, column_name
+from core.files.tables.layouts.vocabulary import is_missing
+from core.files.tables.numbers import decimal_mark, parse_number
+from core.files.tables.reading import AmbiguityError, Choice, Mark, Note, Options, Question
+from core.i18n import _
+from core.model.values import LARGEST_NUMBER, shown
+from core.problems import InputError
+
+Rows = Sequence[tuple[Cell, ...]]
+
+_NUMBER_STARTS = frozenset("0123456789+-.,'−－＋０１２３４５６７８９ \xa0\u3000\ufeff\u200b\u200e\u202c\u202d")
+_TALLEST_TO_FLIP = 1000
+_NEIGHBOURS = 5000
+
+
+def _is_simple(text: str) -> bool:
+    return len(text) < 30 and text.isascii() and text.replace(".", "", 1).isdigit()
+
+
+def _typed(cell: Cell) -> Cell:
+    if type(cell) is not str:
+        return cell
+    if cell[:1] in _NUMBER_STARTS:
+        if _is_simple(cell):
+            return float(cell)
+        if (number := parse_number(cell)) is not None or (number := parse_number(cell, ",")) is not None:
+            return number
+    return cell.strip() or None
+
+
+def _at(rows: Rows, row: int, column: int) -> Cell:
+    cells = rows[row] if 0 <= row < len(rows) else ()
+    return cells[column] if 0 <= column < len(cells) else None
+
+
+class View:
+    """`rows` is good for telling layouts, but a value comes from `numbers`, which settles the decimal mark."""
+
+    def __init__(self, sheet: Sheet, options: Options, flipped: bool = False) -> None:
+        self.sheet, self.options, self.flipped = sheet, options, flipped
+        self.raw: Rows = list(zip_longest(*sheet.rows)) if flipped else sheet.rows
+        self.whole: Rows = [tuple(map(_typed, row)) if str in map(type, row) else row for row in self.raw]
+        """Also what lies outside the user's range, where headers may still stand."""
+        self.rows = self.whole
+        if options.area:
+            top, left, bottom, right = self.turned(options.area)
+            inside = ((None,) * min(left, len(row)) + row[left : right + 1] for row in self.whole[top : bottom + 1])
+            self.rows = [*[()] * min(top, len(self.whole)), *inside]
+        self.filled = [index for index, row in enumerate(self.rows) if row.count(None) < len(row)]
+
+    def on_its_side(self) -> "View | None":
+        height = len(self.sheet.rows)
+        small = height <= _TALLEST_TO_FLIP and height * self.sheet.width() <= MAX_CELLS // 4
+        return View(self.sheet, self.options, flipped=True) if small else None
+
+    def cell(self, row: int, column: int) -> Cell:
+        return _at(self.rows, row, column)
+
+    def text(self, row: int, column: int) -> str:
+        return " ".join(cell_text(_at(self.raw, row, column)).split())
+
+    def column(self, column: int, rows: Iterable[int]) -> list[Cell]:
+        return [cells[column] if column < len(cells) else None for cells in map(self.rows.__getitem__, rows)]
+
+    def used_columns(self, rows: Sequence[int]) -> list[int]:
+        used = sorted({k for row in rows for k, cell in enumerate(self.rows[row]) if cell is not None})
+        if len(used) * len(rows) > 3 * MAX_CELLS:
+            raise InputError([self.note(_("the cells are scattered too widely: give the table's range")).problem()])
+        return used
+
+    def turned(self, area: Area) -> Area:
+        return Area(area.left, area.top, area.right, area.bottom) if self.flipped else area
+
+    def mark(self, rows: Sequence[int], columns: Sequence[int]) -> Mark:
+        return self.sheet.name, self.turned(Area(min(rows), min(columns), max(rows), max(columns)))
+
+    def column_key(self, column: int) -> str:
+        """The column's letter; on its side, the row's number."""
+        return str(column + 1) if self.flipped else column_name(column)
+
+    def note(self, message: str, row: int | None = None, column: int = 0) -> Note:
+        return Note(message, self.sheet.name, None if row is None else (column, row) if self.flipped else (row, column))
+
+    def place(self, row: int, column: int) -> str:
+        return self.note("", row, column).problem().place
+
+    def numbers(self, rows: Sequence[int], columns: Sequence[int]) -> list[float | None]:
+        """The numbers in cells that belong together, and so share their decimal mark."""
+        cells = [_at(self.raw, row, column) for row, column in zip(rows, columns, strict=True)]
+        if texts := {k: cell for k, cell in enumerate(cells) if type(cell) is str}:
+            mark = self.options.decimal or decimal_mark(texts.values(), self._texts)
+            if mark is None:
+                k = next(k for k, text in texts.items() if parse_number(text, ".") != parse_number(text, ","))
+                raise self._decimal_question(rows[k], columns[k])
+            for k, text in texts.items():
+                cells[k] = float(text) if mark == "." and _is_simple(text) else parse_number(text, mark)
+        return [cell if type(cell) is float and abs(cell) <= LARGEST_NUMBER else None for cell in cells]
+
+    @cached_property
+    def _texts(self) -> list[str]:
+        def stored_as_text() -> Iterator[str]:
+            for raw, typed in zip(self.raw, self.whole, strict=True):
+                if raw is not typed:
+                    yield from (a for a, b in zip(raw, typed, strict=True) if type(a) is str and type(b) is float)
+
+        return list(islice(stored_as_text(), _NEIGHBOURS))
+
+    def _decimal_question(self, row: int, column: int) -> AmbiguityError:
+        text = _("{place} holds {value}. Is the decimal mark a point or a comma?")
+        choices = Choice(".", _("Point: 1,234.5")), Choice(",", _("Comma: 1.234,5"))
+        place, value = self.place(row, column), self.text(row, column)
+        return AmbiguityError(Question("decimal", text.format(place=place, value=value), choices))
+
+    def fault(self, row: int, column: int) -> str | None:
+        """Why a cell gave no number; None if it is blank or says so."""
+        cell = _at(self.raw, row, column)
+        if isinstance(cell, Unusable):
+            return cell.reason()
+        if cell is None or (isinstance(cell, str) and is_missing(cell)):
+            return None
+        return _("{value} is not a number").format(value=shown(cell_text(cell)))

@@ -1,0 +1,129 @@
+"""The words by which a table says what it holds."""
+
+import re
+from functools import lru_cache
+from typing import Literal
+
+from core.files.tables.dates import DateParts, parse_parts
+from core.files.tables.numbers import plain
+
+Quantity = Literal["flow", "runoff", "storage", "level", "tailwater", "head", "area", "power", "index", "other"]
+TimeWord = Literal["year", "month", "dekad", "day", "hour", "minute", "date"]
+
+# A match is used up, so the longer terms come first: 尾水位 is not also 水位.
+_QUANTITIES: tuple[tuple[Quantity, str], ...] = (
+    (
+        "index",
+        r"^(?:序号?|编号|行号|no|id|index|#|n|row|unnamed \d+)$|站码|站号|编码|代码|\b(?:code|c[oó]digo|stcd|site no)\b",
+    ),
+    (
+        "other",
+        r"耗水率|径流深|模数|含沙|输沙|降水|降雨|雨量|蒸发|温度?\b|发电量|电量|电价|频率|流速|水深|质量|系数|备注",
+    ),
+    ("other", r"\b(?:rain\w*|prec\w*|evap\w*|pet|temp\w*|tair|energy|price|quality|flag|velocity|sediment|chuva)\b"),
+    (
+        "tailwater",
+        r"尾水位?|下游水位|坝下水位|\btail ?(?:water|race)(?: ?(?:level|elevation))?|downstream level|jusante",
+    ),
+    ("head", r"水头|\bhead\b|queda"),
+    ("storage", r"库容|容积|蓄水?量|storage(?: volume)?|^v\b"),
+    ("runoff", r"径流总?量?|水量|\b(?:runoff|volume)\b"),
+    (
+        "flow",
+        r"流量|入流|来水|来流|入库|出库|泄量|泄流|下泄|出流|弃水|flow|discharge|release|spill|flu[eê]ncia|vaz[aã]o|caudal",
+    ),
+    ("flow", r"^(?:q(?:obs|sim|in|out|\d+)?|inq|otq|avq)\b"),
+    ("level", r"水位|高程|level|elev|\bstage\b|\bcota\b|\bn[ií]vel\b|forebay|^r?z\b"),
+    ("area", r"面积|\b[aá]rea\b"),
+    ("power", r"出力|功率|负荷|\b(?:output|power)\b"),
+)
+_NAMES = re.compile(
+    r"(?:水位|雨量|流量|蒸发)站|(?:集水|流域|控制)面积|(?:hydro ?)?power (?:station|plant)|(?:catchment|drainage) area"
+)
+_EXTREME = re.compile(r"最[大小高低枯]|洪峰|极值|\b(?:max|min|maximum|minimum|peak|highest|lowest)\b")
+_SUMMARY = re.compile(
+    r"平均|均值|[合总小共累统]计|总[和量数]|最[大小高低]|极值|全年|多年|[年月旬]均|汛期|枯水?期|[附备]注|说明|^注|^日期$|^出现"
+    r"|\b(?:total|sum|subtotal|mean|average|avg|max\w*|min\w*|median|annual|std|cv|cs|notes?|source|m[eé]dia)\b"
+)
+_MISSING = re.compile(r"[-—_/\\*.?×x ]*|n/?a|nan|null|none|nil|m|missing|no data|缺|缺测|缺失|停测|未测|无|无数据|空")
+_TIME_WORDS: dict[TimeWord, str] = {
+    "year": r"年|年份|年度|水[文利]年度?|(?:water|hydrological) ?year|year|yr|y|yy|yyyy|a[nñ]o",
+    "month": r"月|月份|month|mon|mo|m|mm|m[eê]s",
+    "dekad": r"旬|旬别|旬序号?|dekad|decade?|ten ?days?",
+    "day": r"日|天|day|d|dd|d[ií]a",
+    "hour": r"时|小时|时刻|时分|hour|hr|h|hh|hora",
+    "minute": r"分|分钟|minute",
+    "date": r".{0,6}(?:日期|时间|年月).{0,4}|月日|时段|(?:\w+ )?(?:date|time)\w*(?: .*)?|data(?: d.*)?|fecha|tm|dt|ymd|period",
+}
+_YEAR = r"(?:1[89]|2[01])\d\d"
+_TITLE_DATE = re.compile(
+    rf"(?<![\d.])({_YEAR})(?:年(?:(\d\d?)月(?!\d))?(?!\d\d?月)|(?![\d年]|[-/.]\d| ?(?:k?m|平方|万|亿|米|号)))"
+)
+_NOT_THE_YEAR = re.compile(
+    r"制表|填表|打印|导出|编制|设站|建[成站]|站[号码]|编号|面积|高程|基面|printed|exported|created|area|datum"
+)
+
+
+@lru_cache(maxsize=4096)
+def squeezed(text: str) -> str:
+    """Lower case, without the spaces that spread Chinese words, and with `_` and the like as spaces."""
+    text = " ".join(re.sub(r"[_:]", " ", plain(text[:300]).lower()).split())
+    return re.sub(r"(?<=[^\x00-\xff]) | (?=[^\x00-\xff])", "", text)
+
+
+@lru_cache(maxsize=4096)
+def quantities_in(text: str) -> tuple[Quantity, ...]:
+    rest, found = _NAMES.sub(" ", squeezed(text)), {}
+    for quantity, pattern in _QUANTITIES:
+        rest, count = re.subn(pattern, "~", rest)
+        if count:
+            found[quantity] = True
+    return tuple(found)
+
+
+def is_extreme(text: str) -> bool:
+    """Whether it names largest or least values, which are no means of their periods."""
+    text = squeezed(text)
+    return bool(_EXTREME.search(text)) and not re.search("平均|mean|average", text)
+
+
+def is_summary(text: str) -> bool:
+    return bool(_SUMMARY.search(squeezed(text)))
+
+
+def is_missing(text: str) -> bool:
+    return bool(_MISSING.fullmatch(squeezed(text)))
+
+
+@lru_cache(maxsize=4096)
+def time_words(text: str) -> frozenset[TimeWord]:
+    """The parts of time that a header names. A grid's corner names two: `日\\月`."""
+    bare = re.sub(r"[(\[].*", "", squeezed(text)).strip()
+    pieces = [bare, *re.split(r" ?[\\/╲] ?", bare)] if re.search(r"[\\/╲]", bare) else [bare]
+    if re.fullmatch("日期?月份?|月份?日期|年份月份?|月份年份?", bare):
+        pieces = re.findall("日期?|月份?|年份?", bare)
+    elif len(pieces) > 1 and quantities_in(bare):
+        return frozenset()
+    return frozenset(word for word, pattern in _TIME_WORDS.items() for piece in pieces if re.fullmatch(pattern, piece))
+
+
+def title_date(text: str) -> DateParts | None:
+    """The one year, or month of a year, that a title or a sheet's name says its table is of."""
+    parts = parse_parts(text)
+    if parts and parts.day is None and parts.dekad is None and parts.seconds is None:
+        return parts
+    found = set()
+    for phrase in re.split(r"\s{2,}|[,;]", plain(text[:300]).lower()):
+        if not _NOT_THE_YEAR.search(squeezed(phrase)):
+            found |= set(_TITLE_DATE.findall(squeezed(phrase)))
+    if len(found) != 1 or re.search(rf"{_YEAR}年? ?[-~—至] ?{_YEAR}", plain(text)):
+        return None
+    year, month = found.pop()
+    return DateParts(int(year), int(month) if month and 1 <= int(month) <= 12 else None)
+
+
+def without_dates(text: str) -> str:
+    """What is left of a name when its year and month are taken out: `池潭1973年` and `池潭1974年` are one series."""
+    if parse_parts(text) or re.fullmatch(r"(?:sheet|工作表|planilha|table) ?\d+|\d\d", squeezed(text)):
+        return ""
+    return re.sub(rf"(?<!\d){_YEAR}(?!\d)年?|\d\d?月份?", "", plain(text)).strip(" -_~—()")
