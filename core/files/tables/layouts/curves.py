@@ -60,7 +60,7 @@ def _numbers(block: Block, column: int) -> list[float]:
 def _pairs(block: Block, key: str) -> Iterator[tuple[Pairs, int]]:
     view = block.view
     numbers = {
-        k: found for k in block.columns[:_MOST_COLUMNS] if (found := _numbers(block, k)) or _is_unusable(block, k)
+        k: figures for k in block.columns[:_MOST_COLUMNS] if (figures := _numbers(block, k)) or _is_unusable(block, k)
     }
     said = {k: block.heading(k).own_quantity for k in numbers if not block.heading(k).time_words - {"hour", "month"}}
     said = {
@@ -136,7 +136,7 @@ def _is_monotone(numbers: Sequence[float]) -> bool:
 
 
 def _guessed_pairs(numbers: dict[int, list[float]], key: str) -> Iterator[tuple[int, int]]:
-    """With no header the columns stand in the curve's own order; where the figures belie that, both ways are offered."""
+    """Unnamed columns stand in the curve's own order; where the figures belie that, both ways are offered."""
     columns = [k for k, values in numbers.items() if len(values) > 1]
     if len(columns) < 2:
         return

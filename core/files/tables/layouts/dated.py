@@ -54,8 +54,8 @@ class Piece:
 
 def find_pieces(view: View) -> list[Piece]:
     pieces = list(_grids(view, find_axes(view)))
-    taken = {row for piece in pieces for row in range(piece.where.cell[0], piece.rows[-1] + 1) if piece.where.cell}
-    if len(taken) < len(view.filled):
+    taken = {row for piece in pieces for row in range(piece.timeline.rows[0] - 2, piece.rows[-1] + 1)}
+    if not taken.issuperset(view.filled):
         lists = [piece for block in blocks(view) if block.rows[0] not in taken for piece in _lists(block)]
         pieces += [piece for piece in lists if not pieces or len(piece.rows) > 12]
     if not pieces and (turned := view.on_its_side()):
@@ -183,7 +183,9 @@ def _grids(view: View, axes: list[Axis]) -> Iterator[Piece]:
             lead = [row for row in range(lead_from, top) if not _is_footer(view, row)]
             titles = titles_in(view, lead, left, right if len(beside) > 1 else None)
             under = takewhile(lambda row: float not in map(type, view.rows[row]), rows[:3])
-            titles += [title for title in titles_in(view, [top, *under], left, min(axis.columns)) if not _is_corner(title)]
+            titles += [
+                title for title in titles_in(view, [top, *under], left, min(axis.columns)) if not _is_corner(title)
+            ]
             if {without_dates(title) for title in titles} <= {"", *map(without_dates, titles_before)} or not lead:
                 titles = [*map(without_dates, titles_before), *titles]
             titles_before = titles = list(dict.fromkeys(filter(None, reversed(titles))))[::-1]

@@ -91,8 +91,8 @@ def settle_measure(
             message = _("the table states another unit, but is read in {unit} as asked").format(unit=given)
             notes.add(Note(message, where.sheet, where.cell))
         return measure
-    if stated and len(stated) == 1 and (measure := next(iter(stated))).dimension in dimensions:
-        return measure
+    if stated and len(stated) == 1 and min(stated).dimension in dimensions:
+        return min(stated)
     if stated == set() and usual:
         if dimensions[0] != "length":
             notes.add(Note(_("the table states no unit: {unit} is assumed").format(unit=choices[0].label)))

@@ -40,7 +40,8 @@ class Samples(NamedTuple):
     positions: NDArray[np.int64]
 
     def taken(self, which: NDArray[np.bool_] | NDArray[np.int64]) -> "Samples":
-        return Samples(self.series, *(array[which] for array in self[1:]))  # type: ignore[call-overload]
+        moments, values, is_volume = self.moments[which], self.values[which], self.is_volume[which]
+        return Samples(self.series, moments, values, is_volume, self.pieces[which], self.positions[which])
 
     def note(self, message: str, k: int) -> Note:
         piece, position = self.series[self.pieces[k]], self.positions[k]

@@ -20,7 +20,15 @@ def find_series(pieces: list[Piece], sought: set[Quantity]) -> list[Candidate[Se
     for piece in pieces:
         sheet, label = without_dates(piece.view.sheet.name), squeezed(without_dates(piece.heading.label))
         unfit = _rank(piece, sought) == UNFIT
-        family = piece.is_grid(), _spacing(piece), sheet, label, piece.name, _station_names(piece), unfit and _title(piece)
+        family = (
+            piece.is_grid(),
+            _spacing(piece),
+            sheet,
+            label,
+            piece.name,
+            _station_names(piece),
+            unfit and _title(piece),
+        )
         families.setdefault((*family, unfit), []).append(piece)
     return [_candidate(series, sought) for family in families.values() for series in _split(family)]
 

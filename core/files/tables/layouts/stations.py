@@ -21,13 +21,15 @@ from core.problems import InputError
 
 # The usual order of such tables, and the trade's words beside each field's own label and key.
 _SYNONYMS = {
-    "level_max_m": r"正常(?:蓄水|高水|水)位|(?:normal|full supply)(?: \w+){0,2} level|max\w*(?: \w+)? level|^(?:fsl|nwl|zmax)\b",
+    "level_max_m": r"正常(?:蓄水|高水|水)位|(?:normal|full supply)(?: \w+){0,2} level"
+    r"|max\w*(?: \w+)? level|^(?:fsl|nwl|zmax)\b",
     "level_min_m": r"死水位|最低(?:运行|发电)?水位|(?:dead|min\w*)(?: \w+){0,2} level|^(?:mol|zmin)\b",
     "flood_level_m": r"汛限水位|(?:防洪|汛期)限制水位|flood[- ](?:season|limit\w*|control)(?: \w+)? level",
     "output_min_kw": r"保证出力|最小出力|firm (?:power|capacity)|guaranteed (?:output|power)",
     "output_max_kw": r"装机|最大出力|installed|^capacity\b|rated (?:power|capacity)",
     "output_coefficient": r"出力系数|^k(?:值|\b)|power coefficient",
-    "turbine_flow_max_m3s": r"(?:引用|过机|满发|额定|设计发电)流量|最大过流|(?:max\w*|rated|design) (?:turbine )?(?:flow|discharge)",
+    "turbine_flow_max_m3s": r"(?:引用|过机|满发|额定|设计发电)流量|最大过流"
+    r"|(?:max\w*|rated|design) (?:turbine )?(?:flow|discharge)",
     "release_min_m3s": r"生态(?:流量|基流)|最小下泄|(?:ecological|environmental) flow|min\w* release",
     "release_max_m3s": r"安全泄量|最大下泄|safe discharge|max\w* release",
     "start_level_m": r"起始水位|初始水位|期初水位|initial level",

@@ -95,9 +95,9 @@ def key_role(
     worded = next((word for word in ("year", *_RANGES) if word in words), None)
     if len(others) > len(numbers):
         if _mostly([_looks_temporal(cell) for cell in others], 0.5):
-            return worded or "date"  # type: ignore[return-value]
-        spelled = [_text_parts(str(cell), worded or "month", "ymd") is not None for cell in others]  # type: ignore[arg-type]
-        return worded or "month" if _mostly(spelled) else None  # type: ignore[return-value]
+            return worded or "date"
+        spelled = [_text_parts(str(cell), worded or "month", "ymd") is not None for cell in others]
+        return worded or "month" if _mostly(spelled) else None
     return _number_role(numbers, words, before, may_guess) if numbers else None
 
 
@@ -141,8 +141,8 @@ def read_key(view: View, rows: Sequence[int], column: int, role: TimeWord) -> Ke
     texts = {cell for cell in cells if type(cell) is str}
     order = view.options.date_order or date_order([cell for cell in cells if type(cell) is str])
     question = None if order else _order_question(view, rows, column, cells)
-    spans = (
-        role == "year" or _mostly([bool(water_year(text)) for text in list(texts)[:_SAMPLE]], 0.5) and len(texts) > 2
+    spans = role == "year" or (
+        _mostly([bool(water_year(text)) for text in list(texts)[:_SAMPLE]], 0.5) and len(texts) > 2
     )
     known = {text: (spans and water_year(text)) or _text_parts(text, role, order or "dmy") for text in texts}
     parts: list[DateParts | None] = []
@@ -204,7 +204,7 @@ def _order_question(view: View, rows: Sequence[int], column: int, cells: list[Ce
     def differs(text: str) -> bool:
         return (
             depends_on_order(text) and len({parse_parts(text, order) for order in ("dmy", "mdy", "ymd")} - {None}) > 1
-        )  # type: ignore[arg-type]
+        )
 
     k = next((k for k, cell in enumerate(cells) if type(cell) is str and differs(cell)), 0)
     text = _("{place} holds {value}. Does the day or the month come first?")

@@ -14,7 +14,8 @@ TimeWord = Literal["year", "month", "dekad", "day", "hour", "minute", "date"]
 _QUANTITIES: tuple[tuple[Quantity, str], ...] = (
     (
         "index",
-        r"^(?:序号?|编号|行号|no|id|index|#|n|row|unnamed \d+)$|站码|站号|编码|代码|\b(?:code|c[oó]digo|stcd|site no)\b",
+        r"^(?:序号?|编号|行号|no|id|index|#|n|row|unnamed \d+)$|站码|站号|编码|代码"
+        r"|\b(?:code|c[oó]digo|stcd|site no)\b",
     ),
     (
         "other",
@@ -53,7 +54,8 @@ _TIME_WORDS: dict[TimeWord, str] = {
     "day": r"日|天|day|d|dd|d[ií]a",
     "hour": r"时|小时|时刻|时分|hour|hr|h|hh|hora",
     "minute": r"分|分钟|minute",
-    "date": r".{0,6}(?:日期|时间|年月).{0,4}|月日|时段|(?:\w+ )?(?:date|time)\w*(?: .*)?|data(?: d.*)?|fecha|tm|dt|ymd|period",
+    "date": r".{0,6}(?:日期|时间|年月).{0,4}|月日|时段"
+    r"|(?:\w+ )?(?:date|time)\w*(?: .*)?|data(?: d.*)?|fecha|tm|dt|ymd|period",
 }
 _YEAR = r"(?:1[89]|2[01])\d\d"
 _TITLE_DATE = re.compile(
