@@ -1,15 +1,13 @@
-"""The guide, the About box, and the project's own name and notes."""
+"""The guide and the About box."""
 
-from msgspec.structs import replace
 from PySide6 import __version__ as qt_version
 from PySide6.QtGui import QTextBlockFormat, QTextCursor
-from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 
 from core.i18n import _, current_language
 from core.version import __version__
-from gui.document import Document
 from gui.errors import log_path
-from gui.widgets.dialogs import FormDialog, run_dialog, tell
+from gui.widgets.dialogs import tell
 from resources import FOLDER
 
 
@@ -53,15 +51,3 @@ def show_about(window: QWidget) -> None:
         "Free software under the MIT licence. It uses Qt for Python {qt} under the LGPL, version 3.\n\nLog: {log}"
     )
     tell(window, text.format(version=__version__, qt=qt_version, log=log_path()))
-
-
-def edit_notes(window: QWidget, document: Document) -> None:
-    dialog = FormDialog(window, _("Project name and notes"))
-    name, notes = QLineEdit(document.project.name), QPlainTextEdit()
-    notes.setPlainText(document.project.notes)
-    dialog.form.addRow(_("Name"), name)
-    dialog.form.addRow(_("Notes"), notes)
-    dialog.resize(640, 400)
-    if run_dialog(dialog):
-        project = replace(document.project, name=name.text().strip(), notes=notes.toPlainText())
-        document.edit(_("Project name and notes"), project)

@@ -12,7 +12,8 @@ from PySide6.QtWidgets import QMenu
 from core.i18n import _, current_language
 from core.units import CHOICES
 from gui.document import Document
-from gui.help import edit_notes, show_about, show_guide
+from gui.help import show_about, show_guide
+from gui.notes import edit_project_notes
 from gui.preferences import preferences, remember
 from gui.project_files import ProjectFiles
 from gui.widgets.entries import commit_typing
@@ -63,7 +64,7 @@ def _fill_file(menu: QMenu, window: "MainWindow") -> None:
     menu.addSeparator()
     _add(menu, _("Save"), files.save, "Ctrl+S")
     _add(menu, _("Save as…"), files.save_as, "Ctrl+Shift+S")
-    _add(menu, _("Project name and notes…"), partial(edit_notes, window, window.document))
+    _add(menu, _("Project name and notes…"), partial(edit_project_notes, window, window.document))
     menu.addSeparator()
     _add(menu, _("Quit"), window.close, "Ctrl+Q")
 

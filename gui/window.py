@@ -120,6 +120,7 @@ class MainWindow(QMainWindow):
         layout.addWidget(self._navigation)
         layout.addLayout(right, 1)
         self.setCentralWidget(centre)
+        centre.show()
         build_menus(self)
         self._show_activity()
         self._show_state()

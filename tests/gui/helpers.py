@@ -7,7 +7,16 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QDialog, QFileDialog, QInputDialog, QLabel, QLineEdit, QMessageBox
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QDialog,
+    QFileDialog,
+    QInputDialog,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+)
 
 
 class Dialogs:
@@ -63,6 +72,7 @@ def _plain(text):
 
 def find_button(parent, text):
     """The one visible button with this text."""
+    QApplication.sendPostedEvents()
     (found,) = (
         each for each in parent.findChildren(QAbstractButton) if each.isVisible() and _plain(each.text()) == text
     )
@@ -91,6 +101,7 @@ def type_into(entry, text):
 
 
 def visible_text(parent):
+    QApplication.sendPostedEvents()
     return "\n".join(each.text() for each in parent.findChildren(QLabel) if each.isVisible())
 
 

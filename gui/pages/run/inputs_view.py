@@ -9,7 +9,7 @@ from core.model.case import Case, Station, per_period
 from core.model.fields import FIELDS
 from gui.charts.chart import Chart
 from gui.document import Document
-from gui.help import edit_notes
+from gui.notes import edit_project_notes
 from gui.pages.page import Page
 from gui.pages.run.limit_curves import draw_level_limits, draw_limit
 from gui.theme import series_colour
@@ -28,7 +28,7 @@ class InputsView(Page):
         self._notes = label("", "muted")
         self._notes.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._notes.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self._read_notes = button(_("Notes…"), lambda: edit_notes(self, document), "quiet")
+        self._read_notes = button(_("Notes…"), lambda: edit_project_notes(self, document), "quiet")
         self._waiting = label(_("The levels, limits and inflow are plotted here once the plan has no errors."), "muted")
         self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.levels = Chart(_("Level"), "m", document.units)

@@ -1,16 +1,16 @@
 """The bar above the page: the plans, and Run and Stop with the search's progress."""
 
-from msgspec.structs import replace
 from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QVBoxLayout
 
 from core.i18n import _
 from core.model.result import STAGE_LABELS
-from core.project.edits import add_plan, duplicate_plan, free_name, remove_plan, with_plan
+from core.project.edits import add_plan, duplicate_plan, remove_plan
 from core.project.model import Project
 from gui.document import Document
+from gui.notes import edit_plan_notes
 from gui.pages.run.replan import ReplanDialog
 from gui.widgets.card import Card, row
-from gui.widgets.dialogs import ask_text, run_dialog
+from gui.widgets.dialogs import run_dialog
 from gui.widgets.entries import Choice
 from gui.widgets.text import button, label
 
@@ -26,7 +26,7 @@ class PlanBar(Card):
         self.plans.chosen.connect(document.select_plan)
         self.menu = QMenu(self)
         self.menu.addAction(_("New plan"), self._add)
-        self.menu.addAction(_("Rename plan…"), self._rename)
+        self.menu.addAction(_("Name and notes…"), lambda: edit_plan_notes(self, document))
         self._removal = self.menu.addAction(_("Delete plan"), self._remove)
         more = button(_("More"))
         more.setMenu(self.menu)
@@ -74,7 +74,7 @@ class PlanBar(Card):
     def _stage_text(self) -> str:
         search = self._document.search
         if not search.running:
-            return ""
+            return self._document.plan.notes.partition("\n")[0]
         if search.stopping:
             return _("Stopping…")
         if search.trace is None:
@@ -97,12 +97,6 @@ class PlanBar(Card):
         if run_dialog(dialog):
             self._add_last_plan(_("Plan again"), dialog.replanned())
             self._document.search.start()
-
-    def _rename(self) -> None:
-        if name := ask_text(self, _("Name"), self._document.plan.title):
-            project, plan = self._document.project, self._document.plan
-            name = free_name(name, (other for other in project.plans if other is not plan))
-            self._document.edit(_("Rename plan"), with_plan(project, replace(plan, name=name)))
 
     def _remove(self) -> None:
         self._document.edit(_("Delete plan"), remove_plan(self._document.project, self._document.plan.id))

@@ -1,0 +1,142 @@
+from datetime import datetime
+
+import pytest
+from PySide6.QtCore import QDate, Qt
+
+from gui.pages.run.page import INPUTS
+from tests.gui.helpers import assert_drew, click, trigger, type_into, visible_text
+
+
+@pytest.fixture
+def page(window):
+    window.files.open_example()
+    return window.show_page("run")
+
+
+def pick(choice, text):
+    assert choice.findText(text) >= 0
+    choice.setCurrentText(text)
+
+
+def reservoir(page):
+    return page.document.case.station(page.document.case.peak_level_station)
+
+
+def test_levels_limits_and_inflow_are_plotted_before_the_run(page):
+    view = page.view(INPUTS)
+    assert_drew(view.levels)
+    assert_drew(view.flows)
+    assert {"Highest level", "Lowest level", "Start level", "End level"} == set(view.levels.legend.entries)
+    view.station.setCurrentIndex(1)
+    assert set(view.levels.legend.entries) == {"Pool level"}
+    assert "With all local inflows above" in view.flows.legend.entries
+
+
+def test_the_horizon_keeps_its_end_across_steps_and_moves_whole_to_another_year(page):
+    document, dates = page.document, page.horizon.dates
+    dates.first.setDate(QDate(2031, 1, 1))
+    dates.last.setDate(QDate(2031, 6, 30))
+    assert (document.case.start, document.case.periods) == (datetime(2031, 1, 1), 181)
+    dates.first.setDate(QDate(2032, 1, 1))
+    assert document.case.periods == 182
+    dates.first.setDate(QDate(2032, 2, 1))
+    pick(page.horizon.step, "Dekad")
+    assert document.case.periods == 15
+    pick(page.horizon.step, "Hour")
+    assert document.case.periods == 151 * 24
+    assert dates.last.text() == "2032-07-01 00:00"
+    dates.last.setDate(QDate(2001, 1, 1))
+    assert dates.last.text() == "2032-07-01 00:00"
+
+
+def test_inflow_comes_from_a_typical_year_or_from_dates_at_a_percentage(page):
+    normal = sum(reservoir(page).local_inflow_m3s)
+    pick(page.inflow.wetness, "Very dry")
+    dry = sum(reservoir(page).local_inflow_m3s)
+    assert dry < 0.8 * normal
+    assert "P = 90%" in visible_text(page.inflow)
+    type_into(page.inflow.percent, "50")
+    assert sum(reservoir(page).local_inflow_m3s) == pytest.approx(dry / 2)
+    type_into(page.inflow.frequency, "33")
+    assert page.inflow.wetness.currentText() == "Other"
+    pick(page.inflow.source, "Records of other dates")
+    record = page.document.project.records[0]
+    first = (page.inflow.start.value() - record.start).days
+    assert reservoir(page).local_inflow_m3s[:300] == pytest.approx(record.flows_m3s[first : first + 300] / 2)
+
+
+def test_a_what_if_changes_only_its_own_plan(window, page, dialogs):
+    document, before = page.document, page.document.case
+    station = reservoir(page)
+    click(page, "Duplicate")
+    type_into(page.levels.entries[station.id, "start_level_m"], "260")
+    type_into(page.levels.entries[station.id, "end_level_m"], "")
+    type_into(page.limits.firm_output.entry, "70")
+    dialogs.answer(lambda dialog: pick(dialog.field, "Largest release") or click(dialog, "OK"))
+    click(page, "Override a limit…")
+    type_into(page.limits.entries[station.id, "release_max_m3s"].entry, "1,500")
+    changed = reservoir(page)
+    assert (changed.start_level_m, changed.end_level_m, changed.release_max_m3s) == (260, None, 1500)
+    assert document.case.cascade_output_min_kw == 70_000
+    click(page.limits, "Remove")
+    assert reservoir(page).release_max_m3s == station.release_max_m3s
+    page.bar.plans.setCurrentIndex(0)
+    assert document.case == before
+    assert page.levels.entries[station.id, "start_level_m"].value() == station.start_level_m
+
+
+def test_plans_are_renamed_and_deleted_and_undo_brings_them_back(window, page, dialogs):
+    project = page.document.project
+    add, rename, delete = page.bar.menu.actions()
+    add.trigger()
+    dialogs.answer(lambda dialog: dialog.name.setText("<b>枯水 & 检修") or click(dialog, "OK"))
+    rename.trigger()
+    assert page.bar.plans.currentText() == "<b>枯水 & 检修"
+    delete.trigger()
+    assert page.document.project == project
+    trigger(window, "Undo Delete plan")
+    assert page.bar.plans.currentText() == "<b>枯水 & 检修"
+
+
+def test_objectives_with_their_stations_and_window(page, dialogs):
+    card, document = page.objectives, page.document
+    for box in card.boxes.values():
+        box.click()
+    assert document.case.objectives == ("peak_release_m3s",)
+    assert card.boxes["peak_release_m3s"].isChecked()
+    first, second, third = document.project.stations[:3]
+    pick(card.release_stations, second.title)
+    dialogs.answer(lambda dialog: dialog.stations.item(2).setCheckState(Qt.Checked) or click(dialog, "OK"))
+    pick(card.release_stations, "Several stations…")
+    assert document.case.peak_release_stations == (second.id, third.id)
+    assert card.level_station.currentText() == first.title
+    card.has_window.click()
+    start = card.window_dates.first.date()
+    card.window_dates.first.setDate(start.addDays(10))
+    card.window_dates.last.setDate(start.addDays(19))
+    assert document.case.peak_window == (10, 19)
+
+
+def test_the_algorithm_hides_under_advanced(page):
+    card = page.advanced
+    assert "Inertia" not in visible_text(page)
+    click(page, "Advanced")
+    type_into(card.entries["inertia"], "7")
+    type_into(card.entries["seed"], "42")
+    pick(card.method, "MOPPSO alone")
+    settings = page.document.plan.settings
+    assert (settings.inertia, settings.seed, settings.method) == (type(settings)().inertia, 42, "moppso")
+    click(page, "Restore the defaults")
+    assert page.document.plan.settings == type(settings)()
+
+
+def test_run_goes_to_the_entry_at_fault(window, page):
+    entry = page.levels.entries[reservoir(page).id, "start_level_m"]
+    type_into(entry, "2560")
+    assert entry.property("problem") == "error"
+    page.inflow.percent.setFocus()
+    click(page, "Run")
+    assert entry.hasFocus()
+    assert not page.document.search.running
+    assert window.problem_list.isVisible()
+    assert "start_level_m" not in window.problem_list.item(0).text()
