@@ -38,7 +38,7 @@ from core.units import Units
 from gui.charts.chart import Chart
 from gui.theme import theme
 from gui.widgets.card import row
-from gui.widgets.number_entry import NumberEntry
+from gui.widgets.fields import field_entry
 from gui.widgets.table import DateColumn, MonthColumn, MonthDayColumn, NumberColumn, Table, TextColumn
 from gui.widgets.table.series import Periods, SeriesTable
 from gui.widgets.text import label
@@ -67,7 +67,7 @@ class LimitEditor(QWidget):
         self._problems: tuple[Problem, ...] = ()
         self._marks: dict[Cell, Problem] = {}
         self._filled = False
-        self.constant = NumberEntry(field.unit, units)
+        self.constant = field_entry(field, units)
         self.constant.setFixedWidth(150)
         self.constant.committed.connect(lambda value: self._change(constant=value))
         self.tables = self._make_tables(units)
@@ -125,7 +125,11 @@ class LimitEditor(QWidget):
         self._show()
         if not self._filled:
             self._filled = True
-            self.tabs.setCurrentIndex(next((n for n, part in enumerate(self.tables) if self._count(part)), 0))
+            self.show_filled_table()
+
+    def show_filled_table(self) -> None:
+        usual = list(self.tables).index("exceptions") if self._is_outages("exceptions") else 0
+        self.tabs.setCurrentIndex(next((n for n, part in enumerate(self.tables) if self._count(part)), usual))
 
     def reveal(self, problem: Problem) -> None:
         """Go to the cell that gives the value at fault."""

@@ -21,8 +21,8 @@ from core.project.limits import Limit
 from core.units import Units
 from gui.widgets.card import row
 from gui.widgets.dialogs import run_dialog
+from gui.widgets.fields import field_entry
 from gui.widgets.limit_editor import LimitEditor
-from gui.widgets.number_entry import NumberEntry
 from gui.widgets.text import button, label
 
 
@@ -38,11 +38,10 @@ class LimitEntry(QWidget):
         self._limit = Limit()
         self._edges: Moments | None = None
         self._problems: Sequence[Problem] = ()
-        self.entry = NumberEntry(field.unit, units, tip=_(field.help))
+        self.entry = field_entry(field, units)
         self.entry.committed.connect(self._constant_typed)
         tip = _("Monthly values, seasons and dated exceptions")
         self.button = button("", self.opened.emit, "quiet", tip=tip)
-        self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         widest = max(self.fontMetrics().horizontalAdvance(text) for text in (_("By date…"), _("● Varies…")))
         self.button.setFixedWidth(widest + 20)
         layout = row(self.entry, self.button)

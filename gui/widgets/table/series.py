@@ -122,11 +122,11 @@ class SeriesTable(Table):
             self.set_periods(periods)
             self.periods_edited.emit(periods)
 
-    def paste_rows(self, rows: list[list[str]], top: int, left: int) -> None:
+    def paste_rows(self, rows: list[list[str]], top: int, left: int, replacing: bool) -> None:
         if len(rows) == 1 and len(rows[0]) > 2:
             rows = [[text] for text in rows[0]]
         if not any("".join(row[1:]).strip() for row in rows):
-            super().paste_rows(rows, top, 1)
+            super().paste_rows(rows, top, 1, replacing)
             return
         block, columns = read_dated(rows, self._column, self.cells.units, self.periods.step)
         self.paste_dated(block, columns)

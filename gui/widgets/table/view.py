@@ -166,16 +166,18 @@ class Table(QTableView):
         self.copy()
         self.clear_cells()
 
-    def paste(self) -> None:
-        """All of the clipboard's block goes in, or none of it."""
-        rows, columns = self.selected_area()
+    def paste(self, *, replacing: bool = False) -> None:
+        """All of the clipboard's block goes in, or none of it. `replacing` drops all that a growing table held."""
+        rows, columns = ([], []) if replacing else self.selected_area()
         try:
             if texts := split_rows(QApplication.clipboard().text()):
-                self.paste_rows(texts, min(rows, default=0), min(columns, default=0))
+                self.paste_rows(texts, min(rows, default=0), min(columns, default=0), replacing)
+            else:
+                raise InputError(_("the clipboard holds no table"))
         except InputError as error:
             show_error(self, error, _("Nothing was pasted."))
 
-    def paste_rows(self, rows: list[list[str]], top: int, left: int) -> None:
+    def paste_rows(self, rows: list[list[str]], top: int, left: int, replacing: bool) -> None:
         """Raises `InputError`."""
         block, left = self._fitted(rows, left)
         cells = self.cells
@@ -183,10 +185,10 @@ class Table(QTableView):
             message = _("the block has {count} rows, but only {room} fit here")
             raise InputError(message.format(count=block.height, room=len(cells.order) - top))
         values = read_block(block, cells.columns[left:], cells.units)
-        if block.height == len(values) == 1 and self.selectionModel().hasSelection() and len(rows[0]) == 1:
+        if block.height == len(rows[0]) == 1 and self.selectionModel().hasSelection() and not replacing:
             self._fill_selection(values[0][0], cells.columns[left])
             return
-        data = self._padded(top + block.height)
+        data = [[None] * block.height for _column in cells.columns] if replacing else self._padded(top + block.height)
         for number, pasted in enumerate(values):
             column = left + number
             if not cells.columns[column].fixed:

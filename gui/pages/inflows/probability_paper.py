@@ -1,0 +1,49 @@
+"""Annual runoff on probability paper."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Signal
+
+from core.hydrology.annual import TypicalYear
+from core.hydrology.pearson import Pearson3, paper_x, plotting_positions
+from core.i18n import _
+from core.units import Units
+from gui.charts.chart import Chart
+from gui.theme import series_colour, theme
+
+_TICKS = (0.1, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.9)
+_CURVE = (0.1, 0.2, 0.5, 1, 2, 3, 5, 7, *range(10, 91, 5), 93, 95, 97, 98, 99, 99.5, 99.8, 99.9)
+
+
+class ProbabilityPaper(Chart):
+    year_clicked = Signal(int)
+
+    def __init__(self, units: Units) -> None:
+        axis = pg.AxisItem("bottom")
+        axis.setTicks([list(zip(paper_x(_TICKS).tolist(), map(str, _TICKS), strict=True))])
+        super().__init__(_("Annual runoff"), "m³", units, x_name=_("Frequency of exceedance"), x_unit="%", x_axis=axis)
+        self._years: list[int] = []
+        self._fitted: tuple[Pearson3, list[float]] | None = None
+
+    def show_curve(self, runoff_m3: Mapping[int, float], curve: Pearson3, typical: TypicalYear, percent: float) -> None:
+        if self._fitted is None or self._fitted[0] != curve:
+            self._fitted = curve, [curve.quantile(each) for each in _CURVE]
+        self._years, volumes = list(runoff_m3), np.array(list(runoff_m3.values()))
+        places, (left, design) = paper_x(plotting_positions(volumes)), paper_x([_CURVE[0], percent])
+        self.clear()
+        self.line(paper_x(_CURVE), self._fitted[1], name=_("Pearson III curve"), colour=series_colour(0), width=2)
+        dots = self.points(places, volumes, name=_("Years on record"), colour=theme().muted)
+        dots.sigClicked.connect(self._clicked)
+        guide = [typical.design_m3, typical.design_m3, min(self._fitted[1][-1], volumes.min())]
+        self.line([left, design, design], guide, name=_("Design volume"), colour=series_colour(2), dashed=True)
+        chosen = self._years.index(typical.year)
+        self.points(
+            [places[chosen]], [typical.runoff_m3], name=_("Typical year"), colour=series_colour(3), size=13, symbol="d"
+        )
+        self.show_all()
+
+    def _clicked(self, _item: Any, dots: Any) -> None:
+        self.year_clicked.emit(self._years[dots[0].index()])

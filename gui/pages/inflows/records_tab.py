@@ -1,0 +1,141 @@
+"""The list of records, beside the selected one."""
+
+import numpy as np
+from msgspec.structs import replace
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QListWidget, QStackedLayout, QWidget
+
+from core.hydrology.record import Record, read_only
+from core.i18n import _
+from core.model.calendar import STEP_LABELS
+from core.problems import InputError
+from core.project import edits
+from core.project.model import Project
+from gui.document import Document
+from gui.pages.inflows.record_pane import RecordPane
+from gui.pages.inflows.sources import unfed_stations, with_records
+from gui.widgets.card import GAP, Card, row
+from gui.widgets.dialogs import show_error
+from gui.widgets.fields import welcome
+from gui.widgets.table import NumberColumn
+from gui.widgets.table.block import split_rows
+from gui.widgets.table.series import read_dated
+from gui.widgets.text import button
+
+_SELECTED = "inflows.record"
+
+
+class RecordsTab(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._ids: list[str] = []
+        self._lines: list[str] = []
+        self.list = QListWidget()
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setStyleSheet("QListWidget { border: none }")
+        self.list.currentRowChanged.connect(lambda line: self.select(self._ids[line]))
+        self.pane = RecordPane(document)
+        work = QWidget()
+        cards = QHBoxLayout(work)
+        cards.setContentsMargins(0, 0, 0, 0)
+        cards.setSpacing(GAP)
+        cards.addWidget(self._list_card())
+        cards.addWidget(self.pane, 1)
+        self._states = QStackedLayout(self)
+        self._states.addWidget(self._welcome())
+        self._states.addWidget(work)
+
+    def _welcome(self) -> Card:
+        lines = [
+            _("A record is a run of mean flows by hour, day, dekad or month, of any length."),
+            _(
+                "In Excel, copy a column of dates with one or more columns of flows beside it, then paste them here. "
+                "A column headed with a station's name becomes that station's inflow."
+            ),
+        ]
+        paste = button(_("Paste from Excel"), self.paste_records, "primary")
+        return welcome(_("Bring your inflows"), lines, paste, button(_("Type a new record"), self.add_blank))
+
+    def _list_card(self) -> Card:
+        card = Card(_("Records"))
+        card.setFixedWidth(236)
+        card.body.addWidget(self.list, 1)
+        tip = _("New records from copied dates and flows, one for each column")
+        card.body.addLayout(row(button(_("New"), self.add_blank), button(_("Paste"), self.paste_records, tip=tip)))
+        card.body.addLayout(row(button(_("Make a copy"), self._duplicate), button(_("Remove"), self._remove)))
+        return card
+
+    def select(self, record_id: str) -> None:
+        self._document.view_state[_SELECTED] = record_id
+        self.refresh()
+
+    def refresh(self) -> None:
+        project = self._document.project
+        self._states.setCurrentIndex(1 if project.records else 0)
+        if not project.records:
+            return
+        self._ids = [record.id for record in project.records]
+        wanted = self._document.view_state.get(_SELECTED)
+        current = next((line for line, key in enumerate(self._ids) if key == wanted), 0)
+        lines = [_description(project, record) for record in project.records]
+        self.list.blockSignals(True)
+        if lines != self._lines:
+            self._lines = lines
+            self.list.clear()
+            self.list.addItems(lines)
+        self.list.setCurrentRow(current)
+        self.list.blockSignals(False)
+        self.pane.show_record(project.records[current])
+
+    def add_records(self, text: str, records: list[Record], station_id: str | None = None) -> None:
+        before = self._document.project
+        project = with_records(before, records, station_id)
+        self._document.view_state[_SELECTED] = project.records[len(before.records)].id
+        self._document.edit(text, project)
+
+    def add_blank(self, station_id: str | None = None) -> None:
+        """On the plan's dates, for the given station or else the first that lacks an inflow."""
+        project, plan = self._document.project, self._document.plan
+        station = project.station(station_id) if station_id else next(iter(unfed_stations(project)), None)
+        blank = Record(name=station.title if station else "", start=plan.start, step=plan.step, flows_m3s=read_only([]))
+        self.add_records(_("Add record"), [blank], station.id if station else None)
+        self.pane.table.reveal(0, 1)
+
+    def paste_records(self) -> None:
+        try:
+            rows = split_rows(QApplication.clipboard().text())
+            if not any("".join(cells[1:]).strip() for cells in rows):
+                raise InputError(_("First copy a column of dates, with the flows beside it, in Excel."))
+            block, columns = read_dated(rows, NumberColumn("", "m³/s"), self._document.units, self._document.plan.step)
+        except InputError as error:
+            show_error(self, error, _("Nothing was pasted."))
+            return
+        records = [
+            Record(name=header, start=start, step=step, flows_m3s=read_only(values))
+            for header, (start, step, values) in zip(block.headers[1:], columns, strict=True)
+            if not np.isnan(values).all()
+        ]
+        if records:
+            self.add_records(_("Paste records"), records)
+        self._document.said.emit(_("Records added: {count}.").format(count=len(records)))
+
+    def _duplicate(self) -> None:
+        record = self.pane.record
+        self.add_records(_("Duplicate record"), [replace(record, name=edits.free_name(record.title, [record]))])
+
+    def _remove(self) -> None:
+        record = self.pane.record
+        self._document.edit(_("Remove record"), edits.remove_record(self._document.project, record.id))
+        self._document.said.emit(_("{name} was removed. Ctrl+Z brings it back.").format(name=record.title))
+
+
+def _description(project: Project, record: Record) -> str:
+    facts = [_(STEP_LABELS[record.step])]
+    if gaps := int(np.isnan(record.flows_m3s).sum()):
+        facts.append(_("{count} missing").format(count=f"{gaps:,}"))
+    if not edits.stations_using(project, record.id):
+        facts.append(_("not used"))
+    first, last = (record.boundaries()[[0, -1]] - np.array([0, 1])).astype("datetime64[D]")
+    span = f"{first} – {last}" if len(record.flows_m3s) else _("No flows yet")
+    return f"{record.title}\n{span}\n{' · '.join(facts)}"

@@ -1,0 +1,75 @@
+"""Where a station's local inflow comes from, in words, and the edits that join records to stations and plans."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+import numpy as np
+from msgspec.structs import replace
+
+from core.hydrology.record import Record, periods_until
+from core.i18n import N_, _
+from core.problems import InputError
+from core.project import edits
+from core.project.inflow import inflows_by_year, record_weights
+from core.project.model import Plan, PlanInflow, Project, ProjectStation
+from core.units import number_text
+
+SOURCE_LABELS = {
+    "record": N_("Its own record"),
+    "share": N_("A share of a record, by catchment area"),
+    "difference": N_("The difference of cumulative records"),
+    "constant": N_("A constant flow"),
+}
+_YEAR = np.timedelta64(366, "D")
+
+
+def weights_of(project: Project, station: ProjectStation) -> list[tuple[Record, float]] | None:
+    """None while the source is not fully given."""
+    try:
+        return record_weights(project, station)
+    except InputError:
+        return None
+
+
+def source_text(project: Project, station: ProjectStation) -> str:
+    weights = weights_of(project, station)
+    if weights is None:
+        return _("Not given")
+    if not weights:
+        return f"{number_text(station.inflow.flow_m3s or 0.0)} m³/s"
+    if station.inflow.kind == "share":
+        return f"{weights[0][1]:.1%} × {weights[0][0].title}"
+    return " − ".join(record.title for record, _weight in weights)
+
+
+def unfed_stations(project: Project) -> list[ProjectStation]:
+    return [station for station in project.stations if weights_of(project, station) is None]
+
+
+def with_records(project: Project, records: Iterable[Record], station_id: str | None = None) -> Project:
+    """The first goes to `station_id`, if given; any other to the station of its name, if that has no inflow yet."""
+    for record in records:
+        namesakes = (each.id for each in unfed_stations(project) if each.title.split() == record.name.split())
+        project = edits.add_record(project, record, station_id=station_id or next(namesakes, None))
+        station_id = None
+    return project
+
+
+def plan_on_record(project: Project, plan: Plan) -> Plan | None:
+    """The plan on the dates that the stations' records share: all of them, or the last whole year of a long span."""
+    records = [record for station in project.stations for record, _weight in weights_of(project, station) or ()]
+    if not records or unfed_stations(project):
+        return None
+    ends = np.array([record.boundaries()[[0, -1]] for record in records])
+    first, last = ends[:, 0].max(), ends[:, 1].min()
+    if first >= last:
+        return None
+    step = records[0].step
+    moved = replace(plan, inflow=PlanInflow(percent=plan.inflow.percent), peak_window=None)
+    if last - first > _YEAR and (years := inflows_by_year(project, moved)):
+        start = plan.start.replace(
+            year=max(years), day=min(plan.start.day, 28) if plan.start.month == 2 else plan.start.day
+        )
+        return replace(moved, inflow=replace(moved.inflow, start=start))
+    opening: datetime = max(first, last - _YEAR).item()
+    return replace(moved, start=opening, step=step, periods=periods_until(opening, step, last))

@@ -1,0 +1,122 @@
+"""A curve as a table beside its live plot."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from core.i18n import _
+from core.model.fields import FIELDS, Field
+from core.model.values import value_faults
+from core.problems import InputError, Problem
+from core.project.checks import derived_level_area
+from core.project.model import Points
+from core.units import Units
+from gui.charts.chart import Chart
+from gui.pages.stations.selection import Selection
+from gui.theme import series_colour, theme
+from gui.widgets.card import row
+from gui.widgets.dialogs import show_error
+from gui.widgets.fields import show_remark
+from gui.widgets.table import NumberColumn, Table
+from gui.widgets.text import button, label
+
+_MOST_DOTS = 80
+_LEAST_TABLE_WIDTH = 236
+_LEVEL_LINES = {"level_max_m": 1, "level_min_m": 2}
+"""The limits that are drawn across a curve of levels, with their series colours."""
+
+
+class CurvePane(QWidget):
+    def __init__(self, field: Field, units: Units) -> None:
+        super().__init__()
+        self.field = field
+        self._selection: Selection
+        self._drawn: object = None
+        self._marks: dict[tuple[int, int], Problem] = {}
+        columns = [NumberColumn(_(column.label), column.unit) for column in field.columns]
+        self.table = Table(
+            columns, units, editable=True, stacked=True, hint=_("Type in the first row, or paste from Excel.")
+        )
+        self.table.setFixedWidth(_LEAST_TABLE_WIDTH + 20)
+        self.table.set_marks(lambda line, column: self._marks.get((line, column)))
+        self.table.edited.connect(self._edited)
+        # Engineers draw levels and heads upwards.
+        self._upright = field.columns[0].unit == "m"
+        x, y = reversed(field.columns) if self._upright else field.columns
+        self.chart = Chart(_(y.label), y.unit, units, x_name=_(x.label), x_unit=x.unit)
+        self.remark = label("", "muted", wrap=True)
+        self._sort = button(_("Sort the rows"), self._sort_rows)
+        actions = [button(_("Paste"), self._paste_whole, tip=_("Replace the curve with two columns copied in Excel"))]
+        if field.key == "level_area":
+            actions.append(button(_("Derive from the level-storage curve"), self._derive))
+        sides = QHBoxLayout()
+        sides.addWidget(self.table)
+        sides.addWidget(self.chart, 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 4, 0, 0)
+        layout.addLayout(row(label(_(field.label), "heading"), None, self._sort, *actions))
+        layout.addWidget(self.remark)
+        layout.addLayout(sides, 1)
+
+    def show_station(self, selection: Selection) -> None:
+        self._selection = selection
+        key = self.field.key
+        points = selection.points(key)
+        show_remark(self.remark, selection.problems(key) if points else [], _(self.field.help))
+        limits = {name: selection.limit(name) for name in _LEVEL_LINES if key == "level_storage"}
+        levels = {name: limit.constant for name, limit in limits.items() if limit and limit.constant is not None}
+        if (points, levels) != self._drawn:
+            self._drawn = points, levels
+            self._marks = _cell_faults(self.field, points)
+            self.table.set_data(list(zip(*points, strict=True)) or [(), ()])
+            firsts = [first for first, _second in points if first is not None]
+            self._sort.setVisible(any(after < before for before, after in pairwise(firsts)))
+            self._plot(points, levels)
+
+    def reveal(self, problem: Problem) -> None:
+        line = problem.index or 0
+        self.table.reveal(line, next((column for at, column in self._marks if at == line), 0))
+
+    def _plot(self, points: Points, levels: dict[str, float]) -> None:
+        values = np.array(points, dtype=float).reshape(-1, 2)
+        x, y = values.T[::-1] if self._upright else values.T
+        whole = ~np.isnan(x + y)
+        self.chart.clear()
+        if whole.any():
+            for key, level in levels.items():
+                ends, colour = [x[whole].min(), x[whole].max()], series_colour(_LEVEL_LINES[key])
+                self.chart.line(ends, [level, level], name=_(FIELDS[key].label), colour=colour, dashed=True)
+            self.chart.line(x[whole], y[whole], colour=series_colour(0), width=2)
+            if len(points) <= _MOST_DOTS:
+                self.chart.points(x[whole], y[whole], colour=series_colour(0), size=6)
+            if faulty := [line for line, _column in self._marks if whole[line]][:_MOST_DOTS]:
+                self.chart.points(x[faulty], y[faulty], colour=theme().error, size=11, symbol="x")
+        self.chart.show_all()
+
+    def _edited(self, data: list[list[Any]]) -> None:
+        self._selection.set(self.field.key, tuple(zip(*data, strict=True)) or None)
+
+    def _paste_whole(self) -> None:
+        self.table.paste(replacing=True)
+
+    def _sort_rows(self) -> None:
+        rows = [point for point in self._selection.points(self.field.key) if point != (None, None)]
+        self._selection.set(self.field.key, tuple(sorted(rows, key=lambda point: (point[0] is None, point[0] or 0))))
+
+    def _derive(self) -> None:
+        try:
+            self._selection.set(self.field.key, derived_level_area(self._selection.points("level_storage")))
+        except InputError as error:
+            show_error(self, error, _("The area cannot be derived yet."))
+
+
+def _cell_faults(field: Field, points: Points) -> dict[tuple[int, int], Problem]:
+    """Every cell at fault, where the list of problems has only the first few."""
+    missing = Problem(message=_("the value is missing"))
+    marks = {(line, k): missing for line, point in enumerate(points) for k in (0, 1) if point[k] is None}
+    for line, message in value_faults(field, points, None):
+        if line is not None and None not in points[line]:
+            marks[line, 0 if message.startswith(_(field.columns[0].label)) else 1] = Problem(message=message)
+    return marks

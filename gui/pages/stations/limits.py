@@ -1,0 +1,73 @@
+"""Any of a station's limits through the year."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
+
+from core.i18n import _
+from core.model.fields import FIELDS
+from core.problems import Problem
+from core.project.limits import Limit
+from core.project.model import fields_for
+from core.units import Units
+from gui.pages.stations.selection import Selection
+from gui.widgets.card import row
+from gui.widgets.entries import Choice
+from gui.widgets.fields import show_remark
+from gui.widgets.limit_editor import LimitEditor
+from gui.widgets.text import label
+
+
+class LimitsPane(QWidget):
+    def __init__(self, units: Units) -> None:
+        super().__init__()
+        self._units = units
+        self._selection: Selection
+        self._editors: dict[str, LimitEditor] = {}
+        self._shown: tuple[str, str] | None = None
+        self.picker = Choice()
+        self.picker.setMinimumWidth(210)
+        self.picker.chosen.connect(self.show_limit)
+        self.remark = label("", "muted", wrap=True)
+        self._stack = QStackedWidget()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 4, 0, 0)
+        heading = row(self.picker, self.remark)
+        heading.setStretch(1, 1)
+        heading.setSpacing(10)
+        layout.addLayout(heading)
+        layout.addWidget(self._stack, 1)
+
+    @property
+    def editor(self) -> LimitEditor:
+        key = self.picker.value()
+        if key not in self._editors:
+            self._editors[key] = LimitEditor(FIELDS[key], self._units)
+            self._editors[key].edited.connect(partial(self._edited, key))
+            self._stack.addWidget(self._editors[key])
+        return self._editors[key]
+
+    def show_station(self, selection: Selection) -> None:
+        self._selection = selection
+        self.show_limit(self.picker.value())
+
+    def show_limit(self, key: str) -> None:
+        selection, choices = self._selection, {}
+        for field in fields_for(selection.station.kind):
+            if field.shape == "series":
+                varies = not (selection.limit(field.key) or Limit()).is_constant
+                choices[field.key] = _(field.label) + ("  ●" if varies else "")
+        key = next(each for each in (key, "level_max_m", "output_max_kw") if each in choices)
+        self.picker.set_choices(choices, key)
+        show_remark(self.remark, selection.problems(key), _(FIELDS[key].help))
+        self.editor.set_limit(selection.limit(key), selection.edges(), selection.problems(key))
+        if self._shown != (selection.station.id, key):
+            self._shown = selection.station.id, key
+            self.editor.show_filled_table()
+        self._stack.setCurrentWidget(self.editor)
+
+    def reveal(self, problem: Problem) -> None:
+        self.editor.reveal(problem)
+
+    def _edited(self, key: str, limit: Limit | None) -> None:
+        self._selection.set(key, limit)

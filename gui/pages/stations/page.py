@@ -1,0 +1,232 @@
+"""The page: the drawing, the selected station's form, and its curves and limits."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QStackedLayout, QStackedWidget, QTabBar, QWidget
+
+from core.i18n import N_, _
+from core.model.fields import FIELDS
+from core.model.validation import MAX_STATIONS
+from core.problems import InputError, Problem
+from core.project import edits
+from core.project.model import INFLOW_KEY, Project
+from gui.document import Document
+from gui.pages.page import Page
+from gui.pages.stations.curves import CurvePane
+from gui.pages.stations.drawing import ROW_HEIGHT, CascadeDrawing, river_order
+from gui.pages.stations.form import StationForm
+from gui.pages.stations.limits import LimitsPane
+from gui.pages.stations.selection import Selection
+from gui.widgets.card import GAP, Card, row, scrolled
+from gui.widgets.dialogs import show_error, tell
+from gui.widgets.fields import welcome
+from gui.widgets.text import button, label
+
+LIMITS = "limits"
+_TABS = {
+    "level_storage": N_("Storage curve"),
+    "tailwater": N_("Tailwater"),
+    LIMITS: N_("Limits by date"),
+    "level_area": N_("Area"),
+    "expected_output": N_("Expected output"),
+    "discharge_capacity": N_("Discharge"),
+}
+_SELECTED, _TAB = "stations.selected", "stations.tab"
+
+
+class StationsPage(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._panes: dict[str, CurvePane | LimitsPane] = {}
+        self._shown_id = ""
+        work = QWidget()
+        cards = QHBoxLayout(work)
+        cards.setContentsMargins(0, 0, 0, 0)
+        cards.setSpacing(GAP)
+        cards.addWidget(self._cascade_card())
+        cards.addWidget(self._form_card(), 2)
+        cards.addWidget(self._detail_card(), 3)
+        self.setContentsMargins(GAP, GAP, GAP, GAP)
+        self._states = QStackedLayout(self)
+        self._states.addWidget(self._welcome())
+        self._states.addWidget(work)
+
+    def _welcome(self) -> Card:
+        lines = [
+            _("1.  Add the stations from the top of the river down. Their curves can be pasted from Excel."),
+            _("2.  On the Inflows page, paste or import the flows."),
+            _("3.  On the Run page, choose the dates and press Run."),
+        ]
+        return welcome(
+            _("Describe your cascade"), lines, button(_("Add the first station"), self._add_below, "primary")
+        )
+
+    def _cascade_card(self) -> Card:
+        self.drawing = CascadeDrawing(self.document.units)
+        self.drawing.chosen.connect(self.select)
+        self.drawing.linked.connect(self._relink)
+        self.drawing.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self._add_action(_("Add a station below"), "Ins", self._add_below)
+        self._add_action(_("Add a station above, or a branch"), "", self._add_above)
+        self._add_action(_("Make a copy"), "Ctrl+D", self._duplicate)
+        self._add_action(_("Rename"), "F2", self._start_renaming)
+        self._add_action(_("Remove"), "Del", self._remove)
+        self._river = scrolled(self.drawing)
+        card = Card(_("Cascade"))
+        card.setFixedWidth(236)
+        card.body.addWidget(self._river, 1)
+        card.body.addWidget(label(_("Drag a station onto the one that it flows into."), "muted", wrap=True))
+        below = button(_("Add below"), self._add_below, tip=_("Add a station below"))
+        above = button(_("Add above"), self._add_above, tip=_("Add a station above, or a branch"))
+        card.body.addLayout(row(below, above))
+        card.body.addLayout(row(button(_("Make a copy"), self._duplicate), button(_("Remove"), self._remove)))
+        return card
+
+    def _add_action(self, text: str, keys: str, act: Callable[[], None]) -> None:
+        action = QAction(text, self.drawing)
+        action.setShortcut(QKeySequence(keys))
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        action.triggered.connect(act)
+        self.drawing.addAction(action)
+
+    def _form_card(self) -> Card:
+        self.form = StationForm(self.document.units)
+        self.form.opened.connect(self._open)
+        self.form.relinked.connect(lambda below: self._relink(self._shown_id, below))
+        self._form_area = scrolled(self.form)
+        card = Card()
+        card.body.setContentsMargins(12, 10, 4, 10)
+        card.setMinimumWidth(390)
+        card.setMaximumWidth(560)
+        card.body.addWidget(self._form_area, 1)
+        return card
+
+    def _detail_card(self) -> Card:
+        self.tabs = QTabBar()
+        self.tabs.setExpanding(False)
+        for title in _TABS.values():
+            self.tabs.addTab(_(title))
+        self.tabs.currentChanged.connect(self._tab_chosen)
+        self._details = QStackedWidget()
+        card = Card()
+        card.body.setContentsMargins(12, 4, 12, 10)
+        card.body.addWidget(self.tabs)
+        card.body.addWidget(self._details, 1)
+        return card
+
+    def _selection(self) -> Selection:
+        stations = self.document.project.stations
+        chosen = [station for station in stations if station.id == self.document.view_state.get(_SELECTED)]
+        return Selection(self.document, chosen[0] if chosen else river_order(stations)[0].station)
+
+    def select(self, station_id: str) -> None:
+        self.document.view_state[_SELECTED] = station_id
+        self.refresh()
+
+    def refresh(self) -> None:
+        stations = self.document.project.stations
+        self._states.setCurrentIndex(1 if stations else 0)
+        if not stations:
+            return
+        selection = self._selection()
+        self.drawing.show_cascade(stations, selection.station.id, self.document.problems)
+        if selection.station.id != self._shown_id:
+            self.document.view_state[_SELECTED] = self._shown_id = selection.station.id
+            self.drawing.resize(self.drawing.size().expandedTo(self.drawing.minimumSize()))
+            self._river.ensureVisible(0, int(self.drawing.centre_of(self._shown_id).y()), 0, ROW_HEIGHT // 2)
+        self.form.show_station(selection)
+        self._show_detail(selection)
+
+    def _show_detail(self, selection: Selection) -> None:
+        keys = [key for key in _TABS if key == LIMITS or FIELDS[key].only in (None, selection.station.kind)]
+        wanted = self.document.view_state.get(_TAB)
+        current = next((key for key in keys if key == wanted), keys[0])
+        self.tabs.blockSignals(True)
+        for number, (key, title) in enumerate(_TABS.items()):
+            self.tabs.setTabVisible(number, key in keys)
+            self.tabs.setTabText(number, _(title) + (" ●" if selection.problems(key) else ""))
+        self.tabs.setCurrentIndex(list(_TABS).index(current))
+        self.tabs.blockSignals(False)
+        if current not in self._panes:
+            units = self.document.units
+            self._panes[current] = LimitsPane(units) if current == LIMITS else CurvePane(FIELDS[current], units)
+            self._details.addWidget(self._panes[current])
+        self._panes[current].show_station(selection)
+        self._details.setCurrentWidget(self._panes[current])
+
+    def _tab_chosen(self, number: int) -> None:
+        self.document.view_state[_TAB] = list(_TABS)[number]
+        self.refresh()
+
+    def pane_of(self, key: str) -> Any:
+        """Bring up the pane of a curve or a limit."""
+        tab = key if key in _TABS else LIMITS
+        self._tab_chosen(list(_TABS).index(tab))
+        pane = self._details.currentWidget()
+        if isinstance(pane, LimitsPane):
+            pane.show_limit(key)
+        return pane
+
+    def _open(self, key: str) -> None:
+        if key == INFLOW_KEY:
+            self.document.reveal_requested.emit(Problem(message="", station=self._shown_id, field=key))
+        elif isinstance(pane := self.pane_of(key), CurvePane):
+            pane.table.reveal(0)
+        else:
+            pane.editor.tabs.setFocus()
+
+    def reveal(self, problem: Problem) -> None:
+        if all(station.id != problem.station for station in self.document.project.stations):
+            return
+        self.select(problem.station or "")
+        key = problem.field or ""
+        entry: QWidget = {"downstream": self.form.downstream, "kind": self.form.kind}.get(key, self.form.name)
+        if key in FIELDS:
+            entry = self.form.line_of(key).entry
+        # A section that was just opened has no place yet.
+        for _level in range(3):
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        self._form_area.ensureWidgetVisible(entry.parentWidget() or entry, 0, 60)
+        entry.setFocus(Qt.FocusReason.TabFocusReason)
+        limit = self._selection().limit(key)
+        if key in _TABS or (limit and not limit.is_constant):
+            self.pane_of(key).reveal(problem)
+
+    def _added(self, text: str, project: Project) -> None:
+        if len(project.stations) > MAX_STATIONS:
+            tell(self, _("A cascade may have {count} stations at most.").format(count=MAX_STATIONS))
+            return
+        self.document.view_state[_SELECTED] = project.stations[-1].id
+        self.document.edit(text, project)
+        self._start_renaming()
+
+    def _add_below(self) -> None:
+        project = self.document.project
+        self._added(_("Add station"), edits.add_station(project, below=self._shown_id if project.stations else None))
+
+    def _add_above(self) -> None:
+        project = edits.add_station(self.document.project)
+        self._added(_("Add station"), edits.relink_station(project, project.stations[-1].id, self._shown_id))
+
+    def _duplicate(self) -> None:
+        self._added(_("Duplicate station"), edits.duplicate_station(self.document.project, self._shown_id))
+
+    def _remove(self) -> None:
+        station = self._selection().station
+        self.document.view_state[_SELECTED] = station.downstream
+        self.document.edit(_("Remove station"), edits.remove_station(self.document.project, station.id))
+        self.document.said.emit(_("{name} was removed. Ctrl+Z brings it back.").format(name=station.title))
+
+    def _start_renaming(self) -> None:
+        self._form_area.ensureWidgetVisible(self.form.name)
+        self.form.name.setFocus()
+        self.form.name.selectAll()
+
+    def _relink(self, station_id: str, below: str | None) -> None:
+        try:
+            self.document.edit(_("Relink station"), edits.relink_station(self.document.project, station_id, below))
+        except InputError as error:
+            show_error(self, error)
