@@ -26,6 +26,8 @@ _HOMES = {
     "build_case": "core.project.build",
     "load_case": "core.files.inputs",
     "example_project": "core.project.example",
+    "write_plan": "core.files.plan_workbook.writer",
+    "Units": "core.units",
     "cases_for_years": "core.project.build",
     "try_years": "core.analysis.trials",
     "optimise_years": "core.analysis.optima",

@@ -27,12 +27,11 @@ class Aggregate(Struct, frozen=True, kw_only=True, eq=False):
         return np.diff(self.boundaries).astype(np.float64)
 
 
-def aggregate(simulation: "Simulation", step: Literal["dekad", "month"]) -> Aggregate:
+def aggregate(simulation: "Simulation", step: Literal["dekad", "month", "plan"]) -> Aggregate:
     """A period that straddles two spans is shared between them, so volumes and energy are conserved."""
     case = simulation.case
-    periods, spans = case.boundaries(), _span_boundaries(case, step)
-    fine, coarse = ((moments - periods[0]).astype(np.float64) for moments in (periods, spans))
-    tables = {s.id: _regrouped(s, simulation.stations[s.id], fine, coarse) for s in case.stations}
+    spans = case.boundaries()[[0, -1]] if step == "plan" else _span_boundaries(case, step)
+    tables = {s.id: _regrouped(case, s, simulation.stations[s.id], spans) for s in case.stations}
     return Aggregate(boundaries=spans, stations=tables)
 
 
@@ -43,17 +42,23 @@ def _span_boundaries(case: Case, step: calendar.Step) -> Moments:
     return np.clip(calendar.boundaries(start, step, periods_until(start, step, last)), first, last)
 
 
-def _regrouped(station: Station, table: StationTable, fine: Floats, coarse: Floats) -> StationTable:
-    def sums(amounts: Floats) -> Floats:
-        return np.diff(np.interp(coarse, fine, np.concatenate([[0.0], np.cumsum(amounts)])))
+def _at(case: Case, at_boundaries: Floats, moments: Moments) -> Floats:
+    return np.interp(moments.astype(np.float64), case.boundaries().astype(np.float64), at_boundaries)
 
-    storage = np.interp(coarse, fine, table.storage_m3)
+
+def sums_within(case: Case, amounts: Floats, spans: Moments) -> Floats:
+    """An amount for each period, summed between the given boundaries."""
+    return np.diff(_at(case, np.concatenate([[0.0], np.cumsum(amounts)]), spans))
+
+
+def _regrouped(case: Case, station: Station, table: StationTable, spans: Moments) -> StationTable:
+    storage = _at(case, table.storage_m3, spans)
     columns = {
         "storage_m3": storage,
-        "level_m": level_at(station, storage) if station.level_storage else np.full(len(coarse), station.level_m),
-        "energy_kwh": sums(table.energy_kwh),
+        "level_m": level_at(station, storage) if station.level_storage else np.full(len(spans), station.level_m),
+        "energy_kwh": sums_within(case, table.energy_kwh, spans),
     }
     for key, values in asdict(table).items():
         if key not in columns:
-            columns[key] = sums(values * np.diff(fine)) / np.diff(coarse)
+            columns[key] = sums_within(case, values * case.seconds(), spans) / np.diff(spans).astype(np.float64)
     return StationTable(**{key: read_only(values) for key, values in columns.items()})

@@ -1,0 +1,12 @@
+"""The plan workbook: what an engineer hands to the dispatch centre. It loads openpyxl, so import it when needed.
+
+writer    write_plan and write_optima
+book      the pages, and what stands on every one
+page      a sheet's layout: texts, tables, widths, print set-up
+summary   the first sheet
+periods   tables through time: stations, the cascade, months, dekads
+choice    limits, the Pareto set, comparisons
+years     the trials and the best schedule of every year
+figures   which charts there are
+charts    how a chart is drawn
+"""

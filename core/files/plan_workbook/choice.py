@@ -1,0 +1,143 @@
+"""Why this schedule: the limits that bind, the Pareto set, and comparisons."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from core.analysis.differences import differences, unlike_text
+from core.analysis.loosening import Loosening, step_text
+from core.analysis.practice import FORESIGHT_CAVEAT, SOURCE_LABELS, Baseline, gain_over
+from core.analysis.ranking import BALANCED_LABEL, EXTREME_LABELS, extremes, recommended, trade_off_text
+from core.analysis.trials import limit_name
+from core.files.plan_workbook.book import Book
+from core.files.plan_workbook.page import MINUTE, WHOLE, Column, Placed
+from core.files.plan_workbook.periods import date_format
+from core.hydraulics.simulation import Simulation, Simulator
+from core.i18n import _
+from core.model.case import Case
+from core.model.fields import field_of
+from core.model.result import Schedule
+
+
+def _owner(case: Case, station_id: str | None) -> str:
+    return _("Cascade") if station_id is None else case.station(station_id).title
+
+
+def add_limits(book: Book, simulation: Simulation) -> None:
+    case, page = book.case, book.page(_("Limits"), _("Limits that bind or are broken"), "portrait")
+    rows = [
+        *((_("Broken"), span) for span in simulation.breaches),
+        *((_("Curve extended"), span) for span in simulation.beyond_curves),
+        *((_("Binds"), span) for span in simulation.binding),
+    ]
+    if not rows:
+        page.line(_("No limit binds."), "fact")
+        return
+    page.line(_("A limit binds where the schedule sits right at it, with no room to spare."))
+    edges, spans, dates = case.boundaries(), [span for _state, span in rows], date_format(case)
+    closings = edges[1:] - np.timedelta64(0 if dates == MINUTE else 1, "D")
+    columns = [
+        Column(_("Station"), [_owner(case, span.station) for span in spans]),
+        Column(_("Limit"), [_(field_of(span.key).label) for span in spans]),
+        Column(_("State"), [state for state, _span in rows]),
+        Column(_("From"), [edges[span.first].item() for span in spans], format=dates),
+        Column(_("To"), [closings[span.last].item() for span in spans], format=dates),
+        Column(_("Periods"), [span.last - span.first + 1 for span in spans]),
+    ]
+    if passed := [*simulation.breaches, *simulation.beyond_curves]:
+        blanks = [None] * len(simulation.binding)
+        amounts = [span.amount / book.units.factor(span.unit) for span in passed]
+        columns.append(Column(_("Passed by"), [*amounts, *blanks], format="#,##0.000"))
+        columns.append(Column(_("Unit"), [*(book.units.symbol(span.unit) for span in passed), *blanks]))
+    page.table(columns, looks=dict.fromkeys(range(len(simulation.breaches)), "broken"), frozen_columns=1)
+
+
+def add_loosening(book: Book, loosenings: Sequence[Loosening]) -> None:
+    page = book.page(_("Loosening"), _("What loosening each limit would earn"), "portrait")
+    page.line(_("Each is solved again on its own, within this schedule's peaks. Gains are weighted and do not add up."))
+    page.line(_(FORESIGHT_CAVEAT))
+    steps = [loosening.adjustment for loosening in loosenings]
+    columns = [
+        Column(_("Station"), [_owner(book.case, step.station) for step in steps]),
+        Column(_("Limit"), [_(field_of(step.key).label) for step in steps]),
+        Column(_("Periods"), [loosening.periods for loosening in loosenings]),
+        Column(_("Loosened"), [step_text(step, book.units) for step in steps]),
+        Column(_("Gain"), [loosening.gain_kwh for loosening in loosenings], "kWh"),
+    ]
+    page.table(columns, frozen_columns=1)
+
+
+def add_front(book: Book, simulator: Simulator, chosen: Schedule, front: Sequence[Schedule]) -> tuple[Placed, int]:
+    """The table, and the chosen schedule's row in it: the last, if it is not of the set."""
+    schedules, objectives = [*front, *([] if chosen in front else [chosen])], book.case.objectives
+    outcomes = [(s.plain_energy_kwh, s.feasible) for s in map(simulator.simulate, (s.storage_m3 for s in schedules))]
+    sound = [index for index, (_plain, feasible) in enumerate(outcomes) if feasible]
+    choice, candidates = schedules.index(chosen), [schedules[index] for index in sound]
+    marks = [(choice, _("Chosen"))]
+    marks += [(index, _("Breaks limits")) for index in range(len(schedules)) if index not in sound]
+    if len(sound) > 1:
+        marks += [(sound[at], _(EXTREME_LABELS[key])) for key, at in extremes(candidates, objectives).items()]
+        marks.append((sound[recommended(candidates, objectives)], _(BALANCED_LABEL)))
+    richest = max(candidates or schedules, key=lambda schedule: schedule.energy_kwh)
+    page = book.page(_("Pareto set"), orientation="portrait")
+    if chosen != richest:
+        text = _("Beside the schedule with most energy: {trade_off}")
+        page.line(text.format(trade_off=trade_off_text(chosen, richest, book.units, objectives)))
+    remarks = [_(", ").join(text for at, text in marks if at == index) or None for index in range(len(schedules))]
+    columns = [
+        Column(_("No."), range(1, len(schedules) + 1), format=WHOLE),
+        Column(_("Weighted energy"), [schedule.energy_kwh for schedule in schedules], "kWh", key="energy_kwh"),
+        Column(_("Plain energy"), [plain for plain, _feasible in outcomes], "kWh"),
+        Column(_("Peak level"), [schedule.peak_level_m for schedule in schedules], "m", key="peak_level_m"),
+        Column(_("Peak release"), [s.peak_release_m3s for s in schedules], "m³/s", key="peak_release_m3s"),
+        Column(_("Energy given up"), [richest.energy_kwh - schedule.energy_kwh for schedule in schedules], "kWh"),
+        Column(_("Remark"), remarks),
+    ]
+    return page.table(columns, looks={choice: "chosen"}, frozen_columns=1), choice
+
+
+def add_practice(book: Book, simulation: Simulation, baselines: Sequence[Baseline]) -> None:
+    page = book.page(_("Gain"), _("Gain over today's practice"))
+    page.line(_(FORESIGHT_CAVEAT), "fact")
+    rows = [(baseline, weighted) for baseline in baselines for weighted in (False, True)]
+    gains = [gain_over(simulation, baseline, weighted=weighted) for baseline, weighted in rows]
+    page.gap()
+    page.table(
+        [
+            Column(_("Compared with"), [_(SOURCE_LABELS[baseline.source]) for baseline, _weighted in rows]),
+            Column(_("Measure"), [_("Weighted energy") if weighted else _("Plain energy") for _base, weighted in rows]),
+            Column(_("This schedule"), [gain.energy_kwh for gain in gains], "kWh"),
+            Column(_("Today's practice"), [gain.baseline_kwh for gain in gains], "kWh"),
+            Column(_("Correction for storage"), [gain.stored_kwh for gain in gains], "kWh"),
+            Column(_("Gain"), [gain.corrected_kwh for gain in gains], "kWh"),
+            Column(_("Gain"), [gain.percent for gain in gains], "%", format="0.00"),
+        ]
+    )
+    page.line(_("The correction values the difference in the water left over at each plant's mean water rate."))
+    for baseline in baselines:
+        names = dict.fromkeys(limit_name(book.case, span.station, span.key) for span in baseline.breaches)
+        broken = [_("It breaks these limits: {names}.").format(names=_("; ").join(names))] if names else []
+        for note in (*baseline.notes, *broken):
+            page.line(_("{place}: {message}").format(place=_(SOURCE_LABELS[baseline.source]), message=note))
+
+
+def add_differences(book: Book, simulation: Simulation, others: Sequence[tuple[str, Simulation]]) -> None:
+    page = book.page(_("Comparison"), orientation="portrait" if len(others) < 3 else "landscape")
+    simulations = [simulation, *(other for _name, other in others)]
+    page.line(unlike_text(simulations))
+    page.line(_("A difference is the other schedule's figure less this one's."))
+    rows = differences(simulations)
+
+    def figures(label: str, values: Sequence[float | None]) -> Column:
+        shown = [value and value / book.units.factor(row.unit) for value, row in zip(values, rows, strict=True)]
+        return Column(label, shown, format="#,##0.00")
+
+    columns = [
+        Column(_("Indicator"), [row.label for row in rows]),
+        Column(_("Unit"), [book.units.symbol(row.unit) for row in rows]),
+        figures(_("This schedule"), [row.values[0] for row in rows]),
+    ]
+    for position, (name, _other) in enumerate(others, 1):
+        columns.append(figures(name, [row.values[position] for row in rows]))
+        columns.append(figures(_("Difference"), [row.changes[position] for row in rows]))
+    page.table(columns, frozen_columns=1)

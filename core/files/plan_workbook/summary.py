@@ -1,0 +1,142 @@
+"""The first sheet: the objectives, what the plan was made from, and totals by station."""
+
+from datetime import datetime
+
+import numpy as np
+
+from core.analysis.aggregation import aggregate
+from core.analysis.indicators import INDICATORS, indicators
+from core.analysis.trials import runoff_m3
+from core.files.plan_workbook.book import Book
+from core.files.plan_workbook.page import Column, Page
+from core.files.plan_workbook.periods import losses_m3s
+from core.hydraulics.simulation import Simulation
+from core.i18n import _
+from core.model.calendar import STEP_LABELS, span_text
+from core.model.case import Case, per_period, upstream_first
+from core.model.fields import OBJECTIVE_LABELS, Objective, field_of
+from core.model.settings import Settings
+from core.project.inflow import inflow_text
+from core.project.model import AssumedInflow
+from core.version import __version__
+
+_STATIONS_ON_THE_FIRST_PAGE = 3
+
+
+def add_summary(book: Book, simulation: Simulation, inflow: AssumedInflow | None, settings: Settings | None) -> None:
+    page = book.page(_("Summary"), _("Operating plan of the cascade"))
+    for station_id, key in dict.fromkeys((span.station or "", span.key) for span in simulation.beyond_curves):
+        text = _("{station}: the schedule goes past the ends of the {curve}, which was extended in a straight line.")
+        page.line(
+            text.format(station=book.case.station(station_id).title, curve=_(field_of(key).label).lower()), "warning"
+        )
+    _add_objectives(page, simulation)
+    _add_basis(page, book, inflow, settings)
+    page.gap()
+    blank = "_" * 16
+    page.line(
+        _("Prepared by {blank}    Checked by {blank}    Approved by {blank}    Date {blank}").format(blank=blank),
+        "fact",
+    )
+    _add_totals(page, simulation)
+    _add_balance(page, simulation)
+
+
+def _add_objectives(page: Page, simulation: Simulation) -> None:
+    case, schedule = simulation.case, simulation.schedule
+    page.heading(_("Objectives"))
+    page.table(
+        [
+            Column(_("Schedule"), [_("Keeps every limit") if simulation.feasible else _("Breaks limits")]),
+            Column(_("Weighted energy"), [schedule.energy_kwh], "kWh"),
+            Column(_("Plain energy"), [simulation.plain_energy_kwh], "kWh"),
+            Column(_("Peak level"), [schedule.peak_level_m], "m"),
+            Column(_("Peak release"), [schedule.peak_release_m3s], "m³/s"),
+        ],
+        looks={0: "chosen" if simulation.feasible else "broken"},
+    )
+    watched = [case.station(key).title for key in case.peak_release_stations or ()]
+    text = _(
+        "Weighted energy counts the tariff ratios. "
+        "The peak level is that of {level} and the peak release the largest of {release}, within {dates}."
+    )
+    page.line(
+        text.format(
+            level=case.station(case.peak_level_station).title,
+            release=_(", ").join(watched) or _("all stations"),
+            dates=span_text(case.start, case.step, *(case.peak_window or (0, case.periods - 1))),
+        )
+    )
+    off: list[Objective] = [key for key in OBJECTIVE_LABELS if key not in case.objectives]
+    if off:
+        page.line(_("Not optimised: {names}.").format(names=_(", ").join(_(OBJECTIVE_LABELS[key]) for key in off)))
+
+
+def _add_basis(page: Page, book: Book, inflow: AssumedInflow | None, settings: Settings | None) -> None:
+    case = book.case
+    page.heading(_("Basis of the plan"))
+    horizon = _("{dates}, {count} periods (step: {step})")
+    dates = span_text(case.start, case.step, 0, case.periods - 1)
+    page.fact(
+        _("Planning period"), horizon.format(dates=dates, count=case.periods, step=_(STEP_LABELS[case.step]).lower())
+    )
+    page.fact(_("Assumed inflow"), inflow_text(inflow) if inflow else _("As stated in the case"))
+    if inflow and inflow.records:
+        page.fact(_("Inflow records"), _(", ").join(inflow.records))
+    volume = runoff_m3(case)
+    page.fact(
+        _("Runoff"),
+        _("{volume} from all catchments, {flow} on average").format(
+            volume=page.units.text(volume, "m³"), flow=page.units.text(round(volume / case.seconds().sum(), 2), "m³/s")
+        ),
+    )
+    text = _("{fingerprint} (the same whenever stations, limits and inflow are the same)")
+    page.fact(_("Fingerprint of the inputs"), text.format(fingerprint=book.fingerprint))
+    if settings:
+        page.fact(_("Search"), _("method {method}, seed {seed}").format(method=settings.method, seed=settings.seed))
+    page.fact(_("Program"), f"Headrace {__version__}")
+    page.fact(_("Exported"), datetime.now().replace(second=0, microsecond=0))
+
+
+def _add_totals(page: Page, simulation: Simulation) -> None:
+    stations = upstream_first(simulation.case)
+    rows = [*(indicators(simulation, station.id) for station in stations), indicators(simulation)]
+    page.heading(_("Totals by station"), new_page=len(stations) > _STATIONS_ON_THE_FIRST_PAGE)
+    page.table(
+        [
+            Column(_("Station"), [*(station.title for station in stations), _("Cascade")]),
+            *(
+                Column(_(kind.label), [getattr(row, key) for row in rows], kind.unit)
+                for key, kind in INDICATORS.items()
+            ),
+        ],
+        looks={len(stations): "total"},
+    )
+
+
+def _add_balance(page: Page, simulation: Simulation) -> None:
+    case: Case = simulation.case
+    stations, seconds, whole = upstream_first(case), case.seconds(), aggregate(simulation, "plan").stations
+    tables = [whole[station.id] for station in stations]
+    local = np.array([per_period(station.local_inflow_m3s, case.periods) @ seconds for station in stations])
+    inflow, turbine, spill, losses = np.hstack(
+        [[table.inflow_m3s, table.turbine_m3s, table.spill_m3s, losses_m3s(table)] for table in tables]
+    ) * float(seconds.sum())
+    opening, closing = np.transpose([table.storage_m3 for table in tables])
+    stores = np.where([station.kind == "storage" for station in stations], 1, np.nan)
+    page.heading(_("Water balance"), new_page=len(stations) <= _STATIONS_ON_THE_FIRST_PAGE or len(stations) > 11)
+    page.table(
+        [
+            Column(_("Station"), [station.title for station in stations]),
+            Column(_("Start level"), [table.level_m[0] for table in tables], "m"),
+            Column(_("End level"), [table.level_m[-1] for table in tables], "m"),
+            Column(_("Storage at start"), opening * stores, "m³"),
+            Column(_("Local runoff"), local, "m³"),
+            Column(_("From upstream"), np.round(inflow - local, 2), "m³"),
+            Column(_("Turbine water"), turbine, "m³"),
+            Column(_("Spilled water"), spill, "m³"),
+            Column(_("Water lost"), losses, "m³"),
+            Column(_("Storage at end"), closing * stores, "m³"),
+            Column(_("Balance error"), np.round(opening + inflow - turbine - spill - losses - closing, 2), "m³"),
+        ]
+    )

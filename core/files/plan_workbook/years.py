@@ -1,0 +1,113 @@
+"""The trials in other years, and the best schedule of every year."""
+
+from collections.abc import Sequence
+
+from core.analysis.optima import DESIGN_FREQUENCIES, Optima, optima_text
+from core.analysis.practice import FORESIGHT_CAVEAT
+from core.analysis.trials import SPREAD_LABELS, Trial, Trials, limit_name, trials_text
+from core.files.plan_workbook.book import Book
+from core.files.plan_workbook.page import WHOLE, Column, Look, Page, Placed
+from core.files.plan_workbook.periods import date_format
+from core.i18n import _
+from core.model.case import Case, upstream_first
+from core.model.fields import OBJECTIVE_UNITS, OBJECTIVES, field_of
+from core.model.result import Schedule
+
+
+def _objective_columns(schedules: Sequence[Schedule | None], plain_kwh: Sequence[float | None]) -> list[Column]:
+    energy, level, release = (
+        Column(label, [schedule and getattr(schedule, key) for schedule in schedules], OBJECTIVE_UNITS[key], key=key)
+        for key, label in zip(OBJECTIVES, _objective_labels(), strict=True)
+    )
+    return [energy, Column(_("Plain energy"), plain_kwh, "kWh"), level, release]
+
+
+def _objective_labels() -> tuple[str, str, str]:
+    return _("Weighted energy"), _("Peak level"), _("Peak release")
+
+
+def _say_if_stopped(page: Page, stopped: bool) -> None:
+    page.line(_("This was stopped early, so some years are missing.") if stopped else "", "warning")
+
+
+def _failures_text(case: Case, trial: Trial) -> str | None:
+    labels = dict.fromkeys(_(field_of(span.key).label) for span in trial.breaches)
+    return _(", ").join(labels) or None
+
+
+def add_trials(book: Book, trials: Trials) -> Placed:
+    case, years, page = (
+        book.case,
+        trials.years,
+        book.page(_("Other years"), _("The level curve followed in other years")),
+    )
+    _say_if_stopped(page, trials.stopped)
+    page.line(
+        _("Each year steers for this schedule's levels with no foresight, and keeps the limits as far as it can.")
+    )
+    page.line(trials_text(trials))
+    columns = [
+        Column(_("Year"), [trial.year for trial in years], format=WHOLE, key="year"),
+        Column(_("Runoff"), [trial.runoff_m3 for trial in years], "m³"),
+        *_objective_columns([trial.schedule for trial in years], [trial.plain_energy_kwh for trial in years]),
+        Column(_("Correction for storage"), [trial.stored_kwh for trial in years], "kWh"),
+        Column(_("Limits that fail"), [_failures_text(case, trial) for trial in years]),
+    ]
+    looks: dict[int, Look] = {index: "broken" for index, trial in enumerate(years) if trial.breaches}
+    placed = page.table(columns, looks=looks, frozen_columns=1)
+    _add_spread(book, trials)
+    return placed
+
+
+def _add_spread(book: Book, trials: Trials) -> None:
+    page = book.page(_("Spread"), _("Spread over the other years"), "portrait")
+    page.gap()
+    spreads = [
+        Column(label, [getattr(trials.spread(key), field) for field in SPREAD_LABELS], OBJECTIVE_UNITS[key])
+        for key, label in zip(OBJECTIVES, _objective_labels(), strict=True)
+    ]
+    page.table([Column(_("Statistic"), [_(label) for label in SPREAD_LABELS.values()]), *spreads])
+    page.heading(_("Years in which a limit fails"))
+    page.line(trials_text(trials))
+    for limit, failed in trials.failures().items():
+        page.fact(limit_name(book.case, *limit), ", ".join(map(str, failed)))
+
+
+def add_optima(book: Book, optima: Optima) -> Placed:
+    """The years from the most energy down, those with no schedule last; gives the rows of the others."""
+    page = book.page(_("Every year"), _("The best schedule of every year"), "portrait")
+    _say_if_stopped(page, optima.stopped)
+    page.line(_(FORESIGHT_CAVEAT))
+    page.line(optima_text(optima))
+    reached = [(percent, energy) for percent in DESIGN_FREQUENCIES if (energy := optima.energy_at(percent)) is not None]
+    page.line(_("; ").join(f"P = {percent}%: {book.units.text(energy, 'kWh')}" for percent, energy in reached))
+    frequencies = {year: percent for percent, year, _energy in optima.energy_by_frequency()}
+    years = sorted(optima.years, key=lambda optimum: frequencies.get(optimum.year, 100))
+    columns = [
+        Column(_("Year"), [optimum.year for optimum in years], format=WHOLE),
+        Column(_("Frequency"), [frequencies.get(optimum.year) for optimum in years], "%", key="frequency"),
+        Column(_("Runoff"), [optimum.runoff_m3 for optimum in years], "m³"),
+        *_objective_columns([optimum.schedule for optimum in years], [optimum.plain_energy_kwh for optimum in years]),
+    ]
+    if optima.unsolved_years:
+        columns.append(Column(_("Remark"), [None if o.schedule else _("No schedule found") for o in years]))
+    looks: dict[int, Look] = dict.fromkeys(range(len(frequencies), len(years)), "broken")
+    return page.table(columns, looks=looks, frozen_columns=1).rows(0, len(frequencies))
+
+
+def add_bands(book: Book, optima: Optima) -> dict[str, Placed]:
+    """A sheet for each reservoir. Its columns are keyed by the fields of `Band`."""
+    case, placed = book.case, {}
+    for station in upstream_first(case):
+        if station.kind == "storage" and (band := optima.level_band(case, station.id)):
+            name = _("Band {station}").format(station=station.title)
+            page = book.page(name, band_title(station.title), "portrait")
+            page.line(_("Levels at each moment, over the years that have a schedule."))
+            columns = [Column(_("Time"), case.boundaries().tolist(), format=date_format(case), key="start")]
+            columns += [Column(_(SPREAD_LABELS[key]), levels, "m", key=key) for key, levels in band._asdict().items()]
+            placed[station.id] = page.table(columns, frozen_columns=1)
+    return placed
+
+
+def band_title(station_title: str) -> str:
+    return _("{station}: band of the best levels").format(station=station_title)
