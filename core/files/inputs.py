@@ -3,6 +3,9 @@
 from core.files.case_file import MAX_CASE_BYTES, parse_case
 from core.files.disk import PathLike, file_problem, read_bytes
 from core.files.project_file import MAX_PROJECT_BYTES, decode_project, is_project
+from core.files.tables.containers import parse_book
+from core.files.tables.grid import Progress
+from core.files.workbook.read import Reading, parse_workbook
 from core.i18n import _
 from core.model.case import Case
 from core.problems import InputError
@@ -10,11 +13,13 @@ from core.project.build import build_case
 from core.project.from_case import project_from_case
 from core.project.model import Plan, Project
 
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
-def open_project(path: PathLike) -> Project:
+
+def open_project(path: PathLike, *, progress: Progress | None = None) -> Project:
     """Raises `InputError`. Only a project file (`is_project_file`) may be saved over with `write_project`."""
-    opened = _read(path)
-    return opened if isinstance(opened, Project) else project_from_case(opened)
+    opened = _read(path, progress)
+    return opened.project if isinstance(opened, Reading) else opened
 
 
 def is_project_file(path: PathLike) -> bool:
@@ -23,8 +28,14 @@ def is_project_file(path: PathLike) -> bool:
 
 def load_case(path: PathLike, plan_name: str | None = None) -> Case:
     """The case of a case file, or of a plan in a project or workbook. One plan needs no name. Raises `InputError`."""
-    project = open_project(path)
-    return build_case(project, find_plan(project, plan_name))
+    opened = _read(path)
+    if isinstance(opened, Project):
+        return build_case(opened, find_plan(opened, plan_name))
+    plan = find_plan(opened.project, plan_name)
+    try:
+        return build_case(opened.project, plan)
+    except InputError as error:
+        raise InputError(opened.located(plan, error.problems)) from None
 
 
 def find_plan(project: Project, name: str | None) -> Plan:
@@ -46,13 +57,14 @@ def find_plan(project: Project, name: str | None) -> Plan:
     return found[0]
 
 
-def _read(path: PathLike) -> Project | Case:
+def _read(path: PathLike, progress: Progress | None = None) -> Project | Reading:
     content = read_bytes(path, MAX_PROJECT_BYTES)
     if is_project(content):
         return decode_project(content, path)
+    if content.startswith(_WORKBOOK_STARTS):
+        return parse_workbook(parse_book(content, path, progress))
     # The zero bytes and byte-order marks are those of JSON that Notepad saved as Unicode.
     if len(content) > MAX_CASE_BYTES or not content[:4096].lstrip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe").startswith(b"{"):
-        raise InputError(
-            file_problem(path, _("this is not a Headrace project, workbook or case file, or it is damaged"))
-        )
-    return parse_case(content, path)
+        message = _("this is not a Headrace project, workbook or case file, or it is damaged")
+        raise InputError(file_problem(path, message))
+    return project_from_case(parse_case(content, path))
