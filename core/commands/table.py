@@ -118,7 +118,7 @@ def _rows(reading: Reading, target: str) -> Iterable[Iterable[str]]:
         return [("date", "level_m"), *rows]
     if reading.curve:
         return [_CURVE_HEADERS[target], *(map(_number, point) for point in reading.curve)]
-    keys = [key for key in parameter_keys() if any(key in station.values for station in reading.stations)]
+    keys = parameter_keys(reading.stations)
     texts = [key for key in ("kind", "downstream") if any(getattr(station, key) for station in reading.stations)]
     return [
         ("name", *keys, *texts),

@@ -14,8 +14,8 @@ from core.files.tables.grid import Area, Book, Progress, Sheet, Unusable
 from core.files.tables.layouts.choice import Candidate, choose, span_name
 from core.files.tables.layouts.curves import find_curves
 from core.files.tables.layouts.dated import find_pieces
-from core.files.tables.layouts.measures import Measure, measure_text
-from core.files.tables.layouts.points import read_curve
+from core.files.tables.layouts.measures import Dimension, Measure, measure_text
+from core.files.tables.layouts.points import AMOUNTS, read_curve
 from core.files.tables.layouts.records import read_flows, read_levels
 from core.files.tables.layouts.series import Series, find_series, series_name
 from core.files.tables.layouts.stations import find_stations, read_stations
@@ -76,6 +76,16 @@ def recognise(book: Book, target: str, options: Options, progress: Progress | No
     if target == "stations":
         return reader.stations()
     return reader.flows() if target == "inflow" else reader.levels() if target == "levels" else reader.curve(target)
+
+
+def unit_dimensions(target: str) -> tuple[Dimension, ...]:
+    """What the user's unit may measure."""
+    others: dict[str, tuple[Dimension, ...]] = {
+        "inflow": ("flow", "volume"),
+        "levels": ("length",),
+        "stations": ("power",),
+    }
+    return others.get(target) or (AMOUNTS[target],)
 
 
 def named_sheets(book: Book, name: str) -> Sequence[Sheet]:

@@ -64,6 +64,16 @@ class Question(Struct, frozen=True):
     option: Option
     text: str
     choices: tuple[Choice, ...] = ()
+    sheet: str = ""
+    """The sheet that it is about, if one."""
+
+
+def order_choices() -> tuple[Choice, ...]:
+    return Choice("dmy", _("Day first")), Choice("mdy", _("Month first")), Choice("ymd", _("Year first"))
+
+
+def decimal_choices() -> tuple[Choice, ...]:
+    return Choice(".", _("Point: 1,234.5")), Choice(",", _("Comma: 1.234,5"))
 
 
 class AmbiguityError(InputError):

@@ -51,11 +51,11 @@ def choose(
         picked = [k for k, each in enumerate(here) if each.rank == here[0].rank]
         if here[0].rank == UNFIT:
             text = _("The headers on {sheet} say that it holds something else. Which column is it?")
-            raise AmbiguityError(Question("column", text.format(sheet=span_name(sheets)), choices))
+            raise AmbiguityError(Question("column", text.format(sheet=span_name(sheets)), choices, sheets[0]))
         if len(picked) > 1:
             text = _("{sheet} has more than one column that may be meant. Which is it?")
             fitting = choices[: sum(each.rank > UNFIT for each in here)]
-            raise AmbiguityError(Question("column", text.format(sheet=span_name(sheets)), fitting))
+            raise AmbiguityError(Question("column", text.format(sheet=span_name(sheets)), fitting, sheets[0]))
         if rest := [choice.label for choice, each in zip(choices[1:], here[1:], strict=True) if each.rank > UNFIT]:
             notes.add(Note(_("other columns were not read: {names}").format(names=_listed(rest))))
     return [here[k] for k in picked], choices, tuple(choices[k].value for k in picked)

@@ -144,7 +144,10 @@ def _guessed_pairs(numbers: dict[int, list[float]], key: str) -> Iterator[tuple[
     height_first = key != "tailwater"
     twos = list(zip(range(0, len(columns), 2), range(1, len(columns), 2), strict=False))
     side_by_side = len(columns) % 2 == 0 and all(
-        (spreads[a] < spreads[b]) == height_first and _is_monotone(numbers[columns[a]]) for a, b in twos
+        (spreads[a] < spreads[b]) == height_first
+        and _is_monotone(numbers[columns[a]])
+        and len(set(numbers[columns[a]])) >= 0.95 * len(numbers[columns[a]])
+        for a, b in twos
     )
     for a, b in twos if side_by_side else [(0, b) for b in range(1, len(columns))]:
         yield (columns[a], columns[b]) if height_first else (columns[b], columns[a])

@@ -102,7 +102,9 @@ def settle_measure(
         if stated == set()
         else _("The unit of {name} ({place}) is unclear or does not fit. Which is it?")
     )
-    raise AmbiguityError(Question("unit", text.format(name=where.message, place=where.problem().place), choices))
+    raise AmbiguityError(
+        Question("unit", text.format(name=where.message, place=where.problem().place), choices, where.sheet)
+    )
 
 
 @lru_cache(maxsize=4096)

@@ -1,7 +1,7 @@
 """Station parameters, with the stations in rows or in columns."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
@@ -75,8 +75,9 @@ def _patterns() -> dict[str, str]:
     return patterns | _TEXTS
 
 
-def parameter_keys() -> list[str]:
-    return [key for key in _patterns() if key not in _TEXTS]
+def parameter_keys(stations: Sequence[StationRow]) -> list[str]:
+    """The keys that any of the stations has, in their usual order."""
+    return [key for key in _patterns() if any(key in station.values for station in stations)]
 
 
 @lru_cache(maxsize=4096)
@@ -206,7 +207,7 @@ def _one_column_each(table: Table, options: Options) -> dict[int, str]:
         if len(rivals) > 1 and len(picked) != 1 and key not in _TEXTS:
             text = _("More than one column fits {name}. Which is it?").format(name=_(parameter(key)[0]))
             choices = tuple(Choice(view.column_key(k), f"{view.column_key(k)}: {label}") for k, label in rivals.items())
-            raise AmbiguityError(Question("column", text, choices))
+            raise AmbiguityError(Question("column", text, choices, view.sheet.name))
         kept[(picked or list(rivals))[0]] = key
     return kept
 

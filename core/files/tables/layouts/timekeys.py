@@ -21,7 +21,7 @@ from core.files.tables.grid import Cell
 from core.files.tables.layouts.view import View
 from core.files.tables.layouts.vocabulary import TimeWord, is_missing, is_summary
 from core.files.tables.numbers import plain
-from core.files.tables.reading import AmbiguityError, Choice, Note, Question
+from core.files.tables.reading import AmbiguityError, Note, Question, order_choices
 from core.i18n import _
 
 _SAMPLE = 400
@@ -209,11 +209,9 @@ def _order_question(view: View, rows: Sequence[int], column: int, cells: list[Ce
     k = next((k for k, cell in enumerate(cells) if type(cell) is str and differs(cell)), 0)
     text = _("{place} holds {value}. Does the day or the month come first?")
     place, value = view.place(rows[k], column), view.text(rows[k], column)
-    return AmbiguityError(Question("date_order", text.format(place=place, value=value), order_choices()))
-
-
-def order_choices() -> tuple[Choice, ...]:
-    return Choice("dmy", _("Day first")), Choice("mdy", _("Month first")), Choice("ymd", _("Year first"))
+    return AmbiguityError(
+        Question("date_order", text.format(place=place, value=value), order_choices(), view.sheet.name)
+    )
 
 
 def _mend_swapped(

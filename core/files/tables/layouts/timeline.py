@@ -74,7 +74,7 @@ class Timeline:
             year = named.year
         if year is None and self.question is None:
             text = _("The dates on {sheet} have no year. Which year is it?").format(sheet=view.sheet.name)
-            self.question = AmbiguityError(Question("year", text))
+            self.question = AmbiguityError(Question("year", text, sheet=view.sheet.name))
         return DateParts(year or _ANY_YEAR, month)
 
     def _walk(self) -> list[DateParts | None]:

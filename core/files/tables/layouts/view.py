@@ -8,7 +8,7 @@ from core.files.tables.containers.builder import MAX_CELLS
 from core.files.tables.grid import Area, Cell, Sheet, Unusable, cell_text, column_name
 from core.files.tables.layouts.vocabulary import is_missing
 from core.files.tables.numbers import decimal_mark, parse_number
-from core.files.tables.reading import AmbiguityError, Choice, Mark, Note, Options, Question
+from core.files.tables.reading import AmbiguityError, Mark, Note, Options, Question, decimal_choices
 from core.i18n import _
 from core.model.values import LARGEST_NUMBER, shown
 from core.problems import InputError
@@ -114,9 +114,10 @@ class View:
 
     def _decimal_question(self, row: int, column: int) -> AmbiguityError:
         text = _("{place} holds {value}. Is the decimal mark a point or a comma?")
-        choices = Choice(".", _("Point: 1,234.5")), Choice(",", _("Comma: 1.234,5"))
         place, value = self.place(row, column), self.text(row, column)
-        return AmbiguityError(Question("decimal", text.format(place=place, value=value), choices))
+        return AmbiguityError(
+            Question("decimal", text.format(place=place, value=value), decimal_choices(), self.sheet.name)
+        )
 
     def fault(self, row: int, column: int) -> str | None:
         """Why a cell gave no number; None if it is blank or says so."""

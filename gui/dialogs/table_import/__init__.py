@@ -1,0 +1,42 @@
+"""The import dialog for other people's tables.
+
+Each function asks for a file unless it is given one, and returns what the user accepted, or None. The caller applies
+it. `units` are the display units of the dialog's plot.
+"""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from core.files.tables.reading import Reading
+from core.units import SI, Units
+from gui.dialogs.table_import.dialog import ImportDialog, choose_table_file
+from gui.widgets.dialogs import run_dialog
+
+
+def import_flows(parent: QWidget, path: Path | None = None) -> Reading | None:
+    """`records` holds a `Record` for each chosen column, ready for `add_record`."""
+    return _import(parent, "inflow", path, SI)
+
+
+def import_curve(parent: QWidget, key: str, path: Path | None = None, *, units: Units = SI) -> Reading | None:
+    """`curve` holds the rising points, in inner units, of the curve field `key`."""
+    return _import(parent, key, path, units)
+
+
+def import_levels(parent: QWidget, path: Path | None = None) -> Reading | None:
+    """`levels` holds rising moments with their levels, as a station's `recorded_levels` does."""
+    return _import(parent, "levels", path, SI)
+
+
+def import_stations(parent: QWidget, path: Path | None = None, *, units: Units = SI) -> Reading | None:
+    """`stations` holds a `StationRow` each, whose `values` may have `flood_level_m` and `catchment_km2` too."""
+    return _import(parent, "stations", path, units)
+
+
+def _import(parent: QWidget, target: str, path: Path | None, units: Units) -> Reading | None:
+    path = path or choose_table_file(parent, target)
+    if path is None:
+        return None
+    dialog = ImportDialog(parent, target, Path(path), units)
+    return dialog.reading if run_dialog(dialog) else None

@@ -1,0 +1,221 @@
+"""The dialog itself: it reads on a worker, and reads again after each correction."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QProgressBar, QVBoxLayout, QWidget
+
+from core.files.tables.containers import read_book
+from core.files.tables.grid import Book, Progress
+from core.files.tables.layouts.choice import span_name
+from core.files.tables.reader import named_sheets, recognise
+from core.files.tables.reading import AmbiguityError, Question, Reading
+from core.i18n import N_, _
+from core.model.fields import FIELDS
+from core.problems import InputError
+from core.units import Units
+from gui.dialogs.table_import.corrections import Corrections
+from gui.dialogs.table_import.result_view import ResultChart, ResultTable
+from gui.dialogs.table_import.sheet_view import SheetView
+from gui.tasks import Job, Task, report_failure, start_task
+from gui.widgets.card import GAP, Card, row
+from gui.widgets.dialogs import choose_file_to_open
+from gui.widgets.entries import Choice, commit_typing
+from gui.widgets.text import LabelRole, button, label, restyle, tooltip
+
+_TITLES = {"inflow": N_("Import flows"), "levels": N_("Import recorded levels"), "stations": N_("Import stations")}
+_STATUS_LINES = 3
+
+
+class _CancelledError(Exception):
+    pass
+
+
+def _title(target: str) -> str:
+    return (
+        _(_TITLES[target]) if target in _TITLES else _("Import {curve}").format(curve=_(FIELDS[target].label).lower())
+    )
+
+
+def choose_table_file(parent: QWidget, target: str) -> Path | None:
+    filters = [_("Tables") + " (*.xlsx *.xlsm *.xls *.csv *.tsv *.txt *.dat *.htm *.html)", _("All files") + " (*)"]
+    return choose_file_to_open(parent, _title(target), filters)
+
+
+class ImportDialog(QDialog):
+    """`reading` is what Import would give; None while it is being read, or cannot be."""
+
+    def __init__(self, parent: QWidget, target: str, path: Path, units: Units) -> None:
+        super().__init__(parent.window())
+        self.target = target
+        self.reading: Reading | None = None
+        self._book: Book | None = None
+        self._task: Task | None = None
+        self.corrections = Corrections(target)
+        self.sheet_view, self.shown_sheet = SheetView(), Choice()
+        self.preview = ResultTable(units) if target == "stations" else ResultChart(target, units)
+        self.notes = QListWidget()
+        self.notes.setWordWrap(True)
+        self.status, self._file_name = label(wrap=True), label("", "heading", wrap=True)
+        self.progress = QProgressBar(textVisible=False)
+        self.import_button = button(_("Import"), self.accept, "primary")
+        self.setWindowTitle(_title(target))
+        self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
+        self.resize(1160, 660)
+        self._lay_out()
+        self.corrections.changed.connect(self._recognise)
+        self.corrections.selection_wanted.connect(self._take_selection)
+        self.shown_sheet.chosen.connect(self._show_sheet)
+        self.notes.currentRowChanged.connect(self._go_to_note)
+        self._open(path)
+
+    def _lay_out(self) -> None:
+        side, sheet, result, notes = Card(), Card(_("In the file")), Card(_("What will be imported")), Card(_("Notes"))
+        side.setFixedWidth(300)
+        side.header.addWidget(self._file_name, 1)
+        side.header.addWidget(button(_("Another file…"), self._choose_file, "quiet"))
+        side.body.addWidget(self.corrections, 1)
+        self.shown_sheet.setMinimumContentsLength(16)
+        self.shown_sheet.setAccessibleName(_("Sheet"))
+        sheet.header.addWidget(label(_("Green cells are read; yellow ones have a note."), "muted"))
+        sheet.header.addWidget(self.shown_sheet)
+        sheet.body.addWidget(self.sheet_view, 1)
+        result.body.addWidget(self.preview, 1)
+        notes.body.addWidget(self.notes, 1)
+        self.notes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        lower, middle, main = QHBoxLayout(), QHBoxLayout(), QVBoxLayout()
+        lower.addWidget(result, 2)
+        lower.addWidget(notes, 1)
+        main.addWidget(sheet, 4)
+        main.addLayout(lower, 3)
+        middle.addWidget(side)
+        middle.addLayout(main, 1)
+        layout = QVBoxLayout(self)
+        layout.setSpacing(GAP)
+        layout.addWidget(self.status)
+        layout.addLayout(middle, 1)
+        layout.addLayout(row(self.progress, None, self.import_button, button(_("Cancel"), self.reject)))
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None and self._task.running
+
+    def accept(self) -> None:
+        commit_typing()
+        if self.reading is not None:
+            super().accept()
+
+    def done(self, result: int) -> None:
+        self._abandon()
+        super().done(result)
+
+    def _abandon(self) -> None:
+        if self._task:
+            self._task.abandon()
+        self._task = None
+
+    def _start(self, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
+        def run(job: Job) -> Any:
+            def report(share: float) -> None:
+                if job.cancelled:
+                    raise _CancelledError
+                job.report(round(100 * share))
+
+            return work(report)
+
+        self._abandon()
+        self.reading = None
+        self.import_button.setEnabled(False)
+        self._say(_("Reading…"), "muted")
+        self.progress.setValue(0)
+        self.progress.show()
+        self._task = start_task(self, run, done=done, failed=self._fail, progress=self.progress.setValue)
+
+    def _choose_file(self) -> None:
+        if path := choose_table_file(self, self.target):
+            self._open(path)
+
+    def _open(self, path: Path) -> None:
+        self._file_name.setText(path.name)
+        self._set_book(None)
+        self._show(None, None)
+        self._start(lambda progress: read_book(path, progress), self._set_book)
+
+    def _set_book(self, book: Book | None) -> None:
+        self._book = book
+        names = [sheet.name for sheet in book.sheets] if book else []
+        self.corrections.start_over(names)
+        self.corrections.setEnabled(book is not None)
+        self.shown_sheet.set_choices({name: name for name in names}, next(iter(names), None))
+        self._show_sheet()
+        self._recognise()
+
+    def _recognise(self) -> None:
+        if (book := self._book) is None:
+            return
+        target = self.target
+        try:
+            options = self.corrections.options()
+        except InputError as error:
+            self._abandon()
+            self._fail(error)
+            return
+        if options.sheet:
+            self._turn_to(options.sheet)
+        self._start(lambda progress: recognise(book, target, options, progress), self._succeed)
+
+    def _succeed(self, reading: Reading) -> None:
+        self._show(reading, None)
+        self._say(reading.summary, "good")
+        if reading.marks and self.shown_sheet.value() not in dict(reading.marks):
+            self._turn_to(reading.marks[0][0])
+
+    def _fail(self, error: BaseException) -> None:
+        question = error.question if isinstance(error, AmbiguityError) else None
+        self._show(None, question)
+        self._say(str(error), "warning" if question else "error")
+        if question and question.option == "sheet":
+            self._turn_to(question.choices[0].value)
+        elif question and question.sheet:
+            self._turn_to(question.sheet)
+        if not isinstance(error, InputError):
+            report_failure(error)
+
+    def _show(self, reading: Reading | None, question: Question | None) -> None:
+        self.reading = reading
+        self.progress.hide()
+        self.import_button.setEnabled(reading is not None)
+        self.corrections.show_state(reading, question)
+        self.preview.show_reading(reading)
+        self.notes.clear()
+        self.notes.addItems([str(note) for note in reading.notes] if reading else [])
+        self._show_sheet()
+
+    def _say(self, text: str, role: LabelRole) -> None:
+        lines = text.splitlines()
+        self.status.setText("\n".join(lines[:_STATUS_LINES]) + (" …" if len(lines) > _STATUS_LINES else ""))
+        self.status.setToolTip(tooltip(text) if len(lines) > _STATUS_LINES else "")
+        restyle(self.status, "role", role)
+
+    def _turn_to(self, name: str) -> None:
+        if self._book:
+            self.shown_sheet.set_value(named_sheets(self._book, name)[0].name)
+            self._show_sheet()
+
+    def _show_sheet(self) -> None:
+        sheets = self._book.sheets if self._book else ()
+        self.sheet_view.show_sheet(sheets[self.shown_sheet.currentIndex()] if sheets else None, self.reading)
+
+    def _take_selection(self) -> None:
+        if area := self.sheet_view.selected_area():
+            together = list(dict(self.reading.marks)) if self.reading else []
+            shown = self.shown_sheet.value()
+            self.sheet_view.clearSelection()
+            self.corrections.set_range(area, span_name(together) if shown in together else shown)
+
+    def _go_to_note(self, index: int) -> None:
+        if self.reading and 0 <= index < len(self.reading.notes) and (cell := self.reading.notes[index].cell):
+            self._turn_to(self.reading.notes[index].sheet)
+            self.sheet_view.go_to(*cell)

@@ -1,0 +1,118 @@
+"""The sheet as it is in the file, with the cells that were read and those with a note marked."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QHeaderView, QTableView
+
+from core.files.tables.grid import Area, Sheet, cell_text, column_name
+from core.files.tables.reading import Reading
+from gui.charts.chart import tint
+from gui.theme import theme
+from gui.widgets.text import tooltip
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_BLANK = Sheet(name="", rows=())
+_FEWEST_ROWS, _FEWEST_COLUMNS = 20, 14
+_SHOWN_CHARACTERS, _SHOWN_MERGES, _FITTED_ROWS, _FITTED_COLUMNS = 300, 500, 40, 60
+
+
+class SheetModel(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.sheet = _BLANK
+        self._width = 0
+        self._areas: list[Area] = []
+        self._notes: dict[tuple[int, int], str] = {}
+
+    def show(self, sheet: Sheet) -> None:
+        self.beginResetModel()
+        self.sheet, self._width = sheet, sheet.width()
+        self.endResetModel()
+
+    def mark(self, reading: Reading | None) -> None:
+        name = self.sheet.name
+        self._areas = [area for sheet, area in reading.marks if sheet == name] if reading else []
+        self._notes = {n.cell: n.message for n in reading.notes if n.sheet == name and n.cell} if reading else {}
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return max(len(self.sheet.rows), _FEWEST_ROWS)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return max(self._width, _FEWEST_COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role != Role.DisplayRole:
+            return None
+        return column_name(section) if orientation == Qt.Orientation.Horizontal else str(section + 1)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        row, column = index.row(), index.column()
+        cell = self.sheet.cell(row, column)
+        if role == Role.DisplayRole:
+            return (
+                (f"{cell:.7g}" if abs(cell) < 1e6 else cell_text(cell))
+                if isinstance(cell, float)
+                else " ".join(cell_text(cell)[:_SHOWN_CHARACTERS].split())
+            )
+        if role == Role.TextAlignmentRole and isinstance(cell, float):
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == Role.ToolTipRole:
+            return tooltip(
+                self._notes.get((row, column)) or (cell[:_SHOWN_CHARACTERS] if isinstance(cell, str) else "")
+            )
+        if role == Role.BackgroundRole:
+            if (row, column) in self._notes:
+                return QColor(theme().warning_fill)
+            if any(top <= row <= bottom and left <= column <= right for top, left, bottom, right in self._areas):
+                return tint(theme().good)
+        return None
+
+
+class SheetView(QTableView):
+    def __init__(self) -> None:
+        super().__init__()
+        self.cells = SheetModel()
+        self.setModel(self.cells)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionMode(QTableView.SelectionMode.ContiguousSelection)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        # To highlight a header Qt would look through every row of the selection.
+        self.horizontalHeader().setHighlightSections(False)
+
+    def show_sheet(self, sheet: Sheet | None, reading: Reading | None) -> None:
+        sheet = sheet or _BLANK
+        if sheet is not self.cells.sheet:
+            self.cells.show(sheet)
+            self.clearSpans()
+            for top, left, bottom, right in sheet.merged[:_SHOWN_MERGES]:
+                if (top, left) != (bottom, right):
+                    self.setSpan(top, left, bottom - top + 1, right - left + 1)
+            self._fit_columns(sheet)
+        self.cells.mark(reading)
+        self.viewport().update()
+
+    def _fit_columns(self, sheet: Sheet) -> None:
+        for column in range(min(self.cells.columnCount(), _FITTED_COLUMNS)):
+            rows = (row for row in range(_FITTED_ROWS) if sheet.cell(row, column) is not None)
+            longest = max((self.cells.data(self.cells.index(row, column)) for row in rows), key=len, default="")
+            self.setColumnWidth(column, min(max(self.fontMetrics().horizontalAdvance(longest) + 20, 60), 190))
+
+    def selected_area(self) -> Area | None:
+        selection = self.selectionModel().selection()
+        ranges = [selection.at(index) for index in range(selection.count())]
+        if not ranges:
+            return None
+        top, left = min(each.top() for each in ranges), min(each.left() for each in ranges)
+        return Area(top, left, max(each.bottom() for each in ranges), max(each.right() for each in ranges))
+
+    def go_to(self, row: int, column: int) -> None:
+        index = self.cells.index(row, column)
+        self.setCurrentIndex(index)
+        self.scrollTo(index, QTableView.ScrollHint.PositionAtCenter)
