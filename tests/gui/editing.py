@@ -45,3 +45,20 @@ def tip(table, row, column):
 def sheet(rows):
     """What Excel puts on the clipboard."""
     return "".join("\t".join(map(str, row)) + "\r\n" for row in rows)
+
+
+def choose(drop_down, text):
+    assert drop_down.isVisible()
+    assert drop_down.findText(text) >= 0, text
+    drop_down.setCurrentIndex(drop_down.findText(text))
+
+
+def click_station(page, name):
+    (station,) = (place.station for place in page.drawing.places if place.station.title == name)
+    QTest.mouseClick(page.drawing, Qt.LeftButton, pos=page.drawing.centre_of(station.id).toPoint())
+
+
+def entry_of(page, key):
+    """Where a station's number, or the usual value of a limit, is typed."""
+    entry = page.form.line_of(key).entry
+    return entry.focusProxy() or entry

@@ -65,6 +65,14 @@ def test_a_bad_block_is_refused_whole_with_its_place(curve, dialogs, text, said)
     assert curve.values() == [[245, 260, 275], [1e8, 3e8, 7e8]]
 
 
+def test_columns_go_where_their_headers_say(curve, dialogs):
+    paste(curve, sheet([["库容曲线（万m³）", ""], ["库容", "水位"], [5, 240]]))
+    assert [column[0] for column in curve.values()] == [240, 5e4]
+    paste(curve, sheet([["Level", "Area (km²)"], [250, 9]]))
+    assert "Area (km²), does not fit Storage" in dialogs.shown[0]
+    assert len(curve.edits) == 1
+
+
 def test_two_rows_are_turned_and_decimal_commas_read(curve):
     paste(curve, sheet([["Level", 1, 2, 3, 4], ["Storage", "0,5", "1,25", 2, 3]]))
     assert curve.values() == [[1, 2, 3, 4], [0.5e8, 1.25e8, 2e8, 3e8]]

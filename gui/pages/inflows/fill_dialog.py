@@ -52,8 +52,14 @@ class FillDialog(QDialog):
         layout.addLayout(row(None, self._accept, button(_("Cancel"), self.reject)))
         for signal in (self.scope.chosen, self.method.chosen, self.donor.chosen, self.flow.committed):
             signal.connect(self._preview)
+        self.scope.chosen.connect(self._zoom)
         self.resize(760, 500)
         self._preview()
+        self._zoom()
+
+    def _zoom(self) -> None:
+        if len(rows := np.flatnonzero(self._masks[self.scope.value()])):
+            self.chart.zoom_to(rows[0], rows[-1])
 
     def _preview(self) -> None:
         record, method, where = self._record, self.method.value(), self._masks[self.scope.value()]

@@ -1,9 +1,20 @@
 """The list of records, beside the selected one."""
 
+from typing import Any
+
 import numpy as np
 from msgspec.structs import replace
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QListWidget, QStackedLayout, QWidget
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QPainter
+from PySide6.QtWidgets import (
+    QApplication,
+    QHBoxLayout,
+    QListWidget,
+    QStackedLayout,
+    QStyle,
+    QStyledItemDelegate,
+    QWidget,
+)
 
 from core.hydrology.record import Record, read_only
 from core.i18n import _
@@ -14,6 +25,7 @@ from core.project.model import Project
 from gui.document import Document
 from gui.pages.inflows.record_pane import RecordPane
 from gui.pages.inflows.sources import unfed_stations, with_records
+from gui.theme import theme
 from gui.widgets.card import GAP, Card, row
 from gui.widgets.dialogs import show_error
 from gui.widgets.fields import welcome
@@ -25,6 +37,33 @@ from gui.widgets.text import button
 _SELECTED = "inflows.record"
 
 
+class _RecordDelegate(QStyledItemDelegate):
+    """The first line is the name, and the others are small print."""
+
+    def sizeHint(self, option: Any, index: Any) -> QSize:
+        return QSize(100, 3 * option.fontMetrics.height() + 6)
+
+    def paint(self, painter: QPainter, option: Any, index: Any) -> None:
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.setPen(
+                QColor(theme().accent) if option.state & QStyle.StateFlag.State_HasFocus else Qt.PenStyle.NoPen
+            )
+            painter.setBrush(QColor(theme().selection))
+            painter.drawRoundedRect(QRectF(option.rect).adjusted(0.5, 1.5, -0.5, -1.5), 6, 6)
+        box = option.rect.adjusted(9, 5, -6, 0)
+        for number, text in enumerate(index.data().rsplit("\n", 2)):
+            font = QFont(option.font)
+            font.setWeight(QFont.Weight.Normal if number else QFont.Weight.DemiBold)
+            font.setPointSizeF(font.pointSizeF() - bool(number))
+            painter.setFont(font)
+            painter.setPen(QColor(theme().muted if number else theme().text))
+            painter.drawText(box, 0, painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, box.width()))
+            box.setTop(box.top() + painter.fontMetrics().height())
+        painter.restore()
+
+
 class RecordsTab(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -34,6 +73,7 @@ class RecordsTab(QWidget):
         self.list = QListWidget()
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setStyleSheet("QListWidget { border: none }")
+        self.list.setItemDelegate(_RecordDelegate(self.list))
         self.list.currentRowChanged.connect(lambda line: self.select(self._ids[line]))
         self.pane = RecordPane(document)
         work = QWidget()
@@ -107,7 +147,9 @@ class RecordsTab(QWidget):
             rows = split_rows(QApplication.clipboard().text())
             if not any("".join(cells[1:]).strip() for cells in rows):
                 raise InputError(_("First copy a column of dates, with the flows beside it, in Excel."))
-            block, columns = read_dated(rows, NumberColumn("", "m³/s"), self._document.units, self._document.plan.step)
+            block, columns = read_dated(
+                rows, NumberColumn(_("Flow"), "m³/s"), self._document.units, self._document.plan.step
+            )
         except InputError as error:
             show_error(self, error, _("Nothing was pasted."))
             return

@@ -1,11 +1,13 @@
 """Where a station's local inflow comes from, in words, and the edits that join records to stations and plans."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 
 import numpy as np
 from msgspec.structs import replace
 
+from core.files.tables.numbers import plain
 from core.hydrology.record import Record, periods_until
 from core.i18n import N_, _
 from core.problems import InputError
@@ -20,6 +22,7 @@ SOURCE_LABELS = {
     "difference": N_("The difference of cumulative records"),
     "constant": N_("A constant flow"),
 }
+_INFLOW_WORDS = re.compile(r"\([^()]*/s\)|/?m[3³]/s|区间|入流|入库|流量|来水|\b(?:local|inflow|flow)\b|\s")
 _YEAR = np.timedelta64(366, "D")
 
 
@@ -46,10 +49,15 @@ def unfed_stations(project: Project) -> list[ProjectStation]:
     return [station for station in project.stations if weights_of(project, station) is None]
 
 
+def _bare(name: str) -> str:
+    """`池潭` for `池 潭 区间入流 (m³/s)`."""
+    return _INFLOW_WORDS.sub("", plain(name).lower()) or name
+
+
 def with_records(project: Project, records: Iterable[Record], station_id: str | None = None) -> Project:
     """The first goes to `station_id`, if given; any other to the station of its name, if that has no inflow yet."""
     for record in records:
-        namesakes = (each.id for each in unfed_stations(project) if each.title.split() == record.name.split())
+        namesakes = (each.id for each in unfed_stations(project) if _bare(each.title) == _bare(record.name))
         project = edits.add_record(project, record, station_id=station_id or next(namesakes, None))
         station_id = None
     return project

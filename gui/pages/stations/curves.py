@@ -14,6 +14,7 @@ from core.project.checks import derived_level_area
 from core.project.model import Points
 from core.units import Units
 from gui.charts.chart import Chart
+from gui.charts.scales import show_scales
 from gui.pages.stations.selection import Selection
 from gui.theme import series_colour, theme
 from gui.widgets.card import row
@@ -22,8 +23,8 @@ from gui.widgets.fields import show_remark
 from gui.widgets.table import NumberColumn, Table
 from gui.widgets.text import button, label
 
-_MOST_DOTS = 80
-_LEAST_TABLE_WIDTH = 236
+_MOST_DOTS = 50
+_TABLE_WIDTH = 256
 _LEVEL_LINES = {"level_max_m": 1, "level_min_m": 2}
 """The limits that are drawn across a curve of levels, with their series colours."""
 
@@ -39,7 +40,7 @@ class CurvePane(QWidget):
         self.table = Table(
             columns, units, editable=True, stacked=True, hint=_("Type in the first row, or paste from Excel.")
         )
-        self.table.setFixedWidth(_LEAST_TABLE_WIDTH + 20)
+        self.table.setFixedWidth(_TABLE_WIDTH)
         self.table.set_marks(lambda line, column: self._marks.get((line, column)))
         self.table.edited.connect(self._edited)
         # Engineers draw levels and heads upwards.
@@ -84,6 +85,7 @@ class CurvePane(QWidget):
         x, y = values.T[::-1] if self._upright else values.T
         whole = ~np.isnan(x + y)
         self.chart.clear()
+        show_scales(self.chart, bool(whole.any()))
         if whole.any():
             for key, level in levels.items():
                 ends, colour = [x[whole].min(), x[whole].max()], series_colour(_LEVEL_LINES[key])

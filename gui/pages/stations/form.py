@@ -21,7 +21,7 @@ from gui.widgets.number_entry import NumberEntry
 from gui.widgets.text import button, label, mark_problem, menu_text
 
 _LABEL_WIDTH = 138
-_FIRST = (
+FIRST_KEYS = (
     *("level_max_m", "level_min_m", "level_m", "start_level_m", "end_level_m"),
     *("output_max_kw", "turbine_flow_max_m3s", "output_coefficient", "level_storage", "tailwater", INFLOW_KEY),
 )
@@ -35,7 +35,7 @@ _GROUPS = {
     ),
 }
 _GROUPS[N_("Losses and travel time")] = tuple(
-    key for key in FIELDS if key not in _FIRST and all(key not in keys for keys in _GROUPS.values())
+    key for key in FIELDS if key not in FIRST_KEYS and all(key not in keys for keys in _GROUPS.values())
 )
 
 
@@ -51,7 +51,7 @@ class _Line(QWidget):
         title.setFixedWidth(_LABEL_WIDTH)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(1)
+        grid.setVerticalSpacing(0)
         grid.addWidget(title, 0, 0)
         grid.addWidget(entry, 0, 1)
         grid.addWidget(self.remark, 1, 0, 1, 2)
@@ -78,10 +78,10 @@ class StationForm(QWidget):
         self.downstream.chosen.connect(self.relinked)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 6, 0)
-        layout.setSpacing(7)
+        layout.setSpacing(8)
         for name, entry in ((_("Name"), self.name), (_("Kind"), self.kind), (_("Flows into"), self.downstream)):
             layout.addWidget(_Line(name, entry))
-        self._add_lines(layout, _FIRST)
+        self._add_lines(layout, FIRST_KEYS)
         self.sections = {title: Section(_(title)) for title in _GROUPS}
         for title, section in self.sections.items():
             section.toggle.toggled.connect(partial(self._unfold, title))
@@ -142,7 +142,9 @@ class StationForm(QWidget):
         for title, keys in _GROUPS.items():
             count = sum(key in station.values for key in keys)
             text = _("{group} ({count} given)").format(group=_(title), count=count) if count else _(title)
-            self.sections[title].toggle.setText(text + ("  ●" if any(map(selection.problems, keys)) else ""))
+            if any(map(selection.problems, keys)):
+                text = _("{group}: please check").format(group=_(title))
+            self.sections[title].toggle.setText(text)
 
     def _show_line(self, field: Field, line: _Line) -> None:
         selection, key, entry = self._selection, field.key, line.entry

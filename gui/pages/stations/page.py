@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QAction, QColor, QIcon, QKeySequence, QPainter, QPixmap
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QStackedLayout, QStackedWidget, QTabBar, QWidget
 
 from core.i18n import N_, _
@@ -19,7 +19,9 @@ from gui.pages.stations.curves import CurvePane
 from gui.pages.stations.drawing import ROW_HEIGHT, CascadeDrawing, river_order
 from gui.pages.stations.form import StationForm
 from gui.pages.stations.limits import LimitsPane
+from gui.pages.stations.overview import Overview
 from gui.pages.stations.selection import Selection
+from gui.theme import theme
 from gui.widgets.card import GAP, Card, row, scrolled
 from gui.widgets.dialogs import show_error, tell
 from gui.widgets.fields import welcome
@@ -34,7 +36,7 @@ _TABS = {
     "expected_output": N_("Expected output"),
     "discharge_capacity": N_("Discharge"),
 }
-_SELECTED, _TAB = "stations.selected", "stations.tab"
+_SELECTED, _TAB, _AS_TABLE = "stations.selected", "stations.tab", "stations.table"
 
 
 class StationsPage(Page):
@@ -47,8 +49,11 @@ class StationsPage(Page):
         cards.setContentsMargins(0, 0, 0, 0)
         cards.setSpacing(GAP)
         cards.addWidget(self._cascade_card())
-        cards.addWidget(self._form_card(), 2)
-        cards.addWidget(self._detail_card(), 3)
+        self._station_cards = self._form_card(), self._detail_card()
+        cards.addWidget(self._station_cards[0], 2)
+        cards.addWidget(self._station_cards[1], 3)
+        self._cards = cards
+        self.overview: Overview | None = None
         self.setContentsMargins(GAP, GAP, GAP, GAP)
         self._states = QStackedLayout(self)
         self._states.addWidget(self._welcome())
@@ -77,6 +82,10 @@ class StationsPage(Page):
         self._river = scrolled(self.drawing)
         card = Card(_("Cascade"))
         card.setFixedWidth(236)
+        tip = _("The figures of all stations in one table")
+        self._table_button = button(_("Table"), self._toggle_table, "quiet", tip=tip)
+        self._table_button.setCheckable(True)
+        card.header.addWidget(self._table_button)
         card.body.addWidget(self._river, 1)
         card.body.addWidget(label(_("Drag a station onto the one that it flows into."), "muted", wrap=True))
         below = button(_("Add below"), self._add_below, tip=_("Add a station below"))
@@ -107,6 +116,7 @@ class StationsPage(Page):
     def _detail_card(self) -> Card:
         self.tabs = QTabBar()
         self.tabs.setExpanding(False)
+        self.tabs.setIconSize(QSize(8, 8))
         for title in _TABS.values():
             self.tabs.addTab(_(title))
         self.tabs.currentChanged.connect(self._tab_chosen)
@@ -137,17 +147,39 @@ class StationsPage(Page):
             self.document.view_state[_SELECTED] = self._shown_id = selection.station.id
             self.drawing.resize(self.drawing.size().expandedTo(self.drawing.minimumSize()))
             self._river.ensureVisible(0, int(self.drawing.centre_of(self._shown_id).y()), 0, ROW_HEIGHT // 2)
-        self.form.show_station(selection)
-        self._show_detail(selection)
+        self._show_cards(selection, bool(self.document.view_state.get(_AS_TABLE)))
+
+    def _show_cards(self, selection: Selection, as_table: bool) -> None:
+        self._table_button.setChecked(as_table)
+        if as_table and self.overview is None:
+            self.overview = Overview(self.document)
+            self.overview.chosen.connect(self.select)
+            self._cards.addWidget(self.overview, 5)
+        if self.overview is not None:
+            self.overview.setVisible(as_table)
+        for card in self._station_cards:
+            card.setVisible(not as_table)
+        if as_table and self.overview is not None:
+            self.overview.show_stations([place.station for place in self.drawing.places], self._shown_id)
+        else:
+            self.form.show_station(selection)
+            self._show_detail(selection)
+
+    def _toggle_table(self) -> None:
+        self._show_as_table(self._table_button.isChecked())
+
+    def _show_as_table(self, wanted: bool) -> None:
+        self.document.view_state[_AS_TABLE] = wanted
+        self.refresh()
 
     def _show_detail(self, selection: Selection) -> None:
         keys = [key for key in _TABS if key == LIMITS or FIELDS[key].only in (None, selection.station.kind)]
         wanted = self.document.view_state.get(_TAB)
         current = next((key for key in keys if key == wanted), keys[0])
         self.tabs.blockSignals(True)
-        for number, (key, title) in enumerate(_TABS.items()):
+        for number, key in enumerate(_TABS):
             self.tabs.setTabVisible(number, key in keys)
-            self.tabs.setTabText(number, _(title) + (" ●" if selection.problems(key) else ""))
+            self.tabs.setTabIcon(number, _badge(selection.problems(key)))
         self.tabs.setCurrentIndex(list(_TABS).index(current))
         self.tabs.blockSignals(False)
         if current not in self._panes:
@@ -181,6 +213,7 @@ class StationsPage(Page):
     def reveal(self, problem: Problem) -> None:
         if all(station.id != problem.station for station in self.document.project.stations):
             return
+        self.document.view_state[_AS_TABLE] = False
         self.select(problem.station or "")
         key = problem.field or ""
         entry: QWidget = {"downstream": self.form.downstream, "kind": self.form.kind}.get(key, self.form.name)
@@ -221,6 +254,7 @@ class StationsPage(Page):
         self.document.said.emit(_("{name} was removed. Ctrl+Z brings it back.").format(name=station.title))
 
     def _start_renaming(self) -> None:
+        self._show_as_table(False)
         self._form_area.ensureWidgetVisible(self.form.name)
         self.form.name.setFocus()
         self.form.name.selectAll()
@@ -230,3 +264,16 @@ class StationsPage(Page):
             self.document.edit(_("Relink station"), edits.relink_station(self.document.project, station_id, below))
         except InputError as error:
             show_error(self, error)
+
+
+def _badge(problems: list[Problem]) -> QIcon:
+    if not problems:
+        return QIcon()
+    dot = QPixmap(32, 32)
+    dot.fill(Qt.GlobalColor.transparent)
+    with QPainter(dot) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(theme().warning if problems[0].warning else theme().error))
+        painter.drawEllipse(dot.rect())
+    return QIcon(dot)

@@ -11,6 +11,6 @@ Rows are always counted as in the data, however the table is sorted.
 """
 
 from gui.widgets.table.columns import Column, DateColumn, MonthColumn, MonthDayColumn, NumberColumn, TextColumn
-from gui.widgets.table.view import Table
+from gui.widgets.table.editing import Table
 
 __all__ = ["Column", "DateColumn", "MonthColumn", "MonthDayColumn", "NumberColumn", "Table", "TextColumn"]

@@ -16,7 +16,7 @@ from core.files.tables.numbers import parse_number, plain
 from core.i18n import _
 from core.problems import InputError, Problem
 from core.units import Units
-from gui.widgets.table.columns import Column, TextColumn
+from gui.widgets.table.columns import Column, NumberColumn, TextColumn
 
 MOST_CELLS = 3_000_000
 _MOST_HEADER_ROWS = 5
@@ -31,7 +31,8 @@ class Block(NamedTuple):
 
     columns: list[Sequence[str]]
     headers: list[str]
-    skipped: int = 0
+    skipped: int
+    title: str
 
     @property
     def height(self) -> int:
@@ -77,7 +78,10 @@ def turned(rows: Sequence[Sequence[str]]) -> list[Any]:
 
 
 def without_headers(rows: Sequence[Sequence[str]], targets: Sequence[Column]) -> Block:
-    """Leading rows are headers if they have words, and no value, where the `targets` take numbers or dates."""
+    """Leading rows are headers if they have words, and no value, where the `targets` take numbers or dates.
+
+    Two columns of numbers change places if their headers say that they stand the other way round.
+    """
     skipped = 0
     for count, row in enumerate(rows[: min(_MOST_HEADER_ROWS, len(rows) - 1)], 1):
         texts = [plain(text) for text, to in zip(row, targets, strict=False) if not isinstance(to, TextColumn)]
@@ -88,17 +92,36 @@ def without_headers(rows: Sequence[Sequence[str]], targets: Sequence[Column]) ->
         elif any(texts):
             break
     columns = turned(rows[skipped:])
-    headers = [" ".join(filter(None, map(str.strip, words))) for words in turned(rows[:skipped])]
+    titles = [row for row in rows[:skipped] if len(columns) > 1 and not "".join(row[1:]).strip()]
+    heads = [row for row in rows[:skipped] if row not in titles]
+    headers = [" ".join(filter(None, map(str.strip, words))) for words in turned(heads)]
     headers += [""] * len(columns)
     # Excel copies the empty columns of a selection too.
     while len(columns) > len(targets) and not "".join(columns[-1]).strip():
         columns.pop()
-    return Block(columns, headers[: len(columns)], skipped)
+    headers = headers[: len(columns)]
+    if len(columns) == 2 <= len(targets) and _contradictions(headers[::-1], targets) < _contradictions(
+        headers, targets
+    ):
+        columns, headers = columns[::-1], headers[::-1]
+    return Block(columns, headers, skipped, " ".join(row[0] for row in titles))
+
+
+def _contradictions(headers: Sequence[str], targets: Sequence[Column]) -> int:
+    if not all(isinstance(target, NumberColumn) for target in targets[:2]):
+        return 0
+    return sum(target.contradicts(header) for header, target in zip(headers, targets, strict=False))
 
 
 def cell_problem(block: Block, row: int, column: int, message: str) -> Problem:
     place = _("Pasted row {row}, column {column}").format(row=row + block.skipped + 1, column=column + 1)
     return Problem(message=message, place=place)
+
+
+def misfit(block: Block, column: int, target: Column, units: Units) -> InputError:
+    message = _("its heading, {header}, does not fit {column}")
+    text = message.format(header=block.headers[column][:100], column=target.heading(units))
+    return InputError([cell_problem(block, -1, column, text)])
 
 
 def read_block(block: Block, targets: Sequence[Column], units: Units) -> list[list[Any]]:
@@ -107,6 +130,10 @@ def read_block(block: Block, targets: Sequence[Column], units: Units) -> list[li
     problems: list[Problem] = []
     for number, (texts, header, target) in enumerate(zip(block.columns, block.headers, targets, strict=False)):
         breathe()
+        if target.contradicts(header):
+            raise misfit(block, number, target, units)
+        if isinstance(target, NumberColumn) and not target.stated_factor(header):
+            header = block.title
         values = target.read_quickly(texts, units, header)
         if values is None:
             values, read = [], target.reader(texts, units, header)

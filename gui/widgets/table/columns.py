@@ -18,11 +18,13 @@ from core.files.tables.dates import (
     parse_date,
     parse_parts,
 )
+from core.files.tables.layouts.measures import has_strange_unit, measures_in, parse_measure
+from core.files.tables.layouts.vocabulary import quantities_in
 from core.files.tables.numbers import DecimalMark, parse_number, plain, proven_marks
 from core.i18n import _, current_language
 from core.model.values import LARGEST_NUMBER
 from core.project.limits import MonthDay, is_month_day
-from core.units import CHOICES, Units
+from core.units import Units
 from gui.widgets.text import with_unit
 
 Reader = Callable[[str], Any]
@@ -32,6 +34,12 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 _ASCII_DATE = re.compile(r"^(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?(?:[ T](\d\d?):(\d\d)(?::00)?)?$", re.M | re.ASCII)
 _SERIALS = (10_000, 110_000)
 _EVIDENCE_ROWS = 500
+_DIMENSIONS = dict.fromkeys(("level", "tailwater", "head"), "length") | {
+    "flow": "flow",
+    "storage": "volume",
+    "area": "area",
+    "power": "power",
+}
 
 
 @dataclass(frozen=True)
@@ -61,6 +69,10 @@ class Column:
     def read_quickly(self, texts: Sequence[str], units: Units, header: str = "") -> list[Any] | None:
         """All the values at once if every cell is spelt in the plainest way, else None."""
         return None
+
+    def contradicts(self, header: str) -> bool:
+        """Whether a pasted header says that its column holds something else."""
+        return False
 
 
 @dataclass(frozen=True)
@@ -118,22 +130,26 @@ class NumberColumn(Column):
             return values if max(map(len, texts), default=0) <= 15 or _moderate(values) else None
         return None
 
+    def stated_factor(self, header: str) -> float | None:
+        """What the unit in a header is worth, if it is one of this column's kind."""
+        own = parse_measure(self.unit)
+        return next((each.factor for each in measures_in(header) if own and each.dimension == own.dimension), None)
+
     def _factor(self, units: Units, header: str) -> float:
         """A pasted header that names another unit than the one on show is believed."""
-        spelt = "".join(plain(header).split()).replace("m3", "m³").replace("立方米", "m³").lower()
-        named = {"".join(text.split()).lower(): factor for text, factor in _spellings(self.unit).items()}
-        found = [text for text in named if text in spelt]
-        return named[max(found, key=len)] if found else units.factor(self.unit)
+        return self.stated_factor(header) or units.factor(self.unit)
+
+    def contradicts(self, header: str) -> bool:
+        own = parse_measure(self.unit)
+        if own is None or own.dimension == "other" or self.stated_factor(header):
+            return False
+        stated = {each.dimension for each in measures_in(header)} - {"other", "hours"}
+        named = {_DIMENSIONS[each] for each in quantities_in(header) if each in _DIMENSIONS}
+        return bool(stated or has_strange_unit(header) or (named and own.dimension not in named))
 
 
 def _moderate(values: list[float | None]) -> bool:
     return not (np.abs(np.array(values, dtype=float)) > LARGEST_NUMBER).any()
-
-
-def _spellings(unit: str) -> dict[str, float]:
-    if unit == "m²":
-        return {"km²": 1e6, "km2": 1e6, "平方公里": 1e6, "万m²": 1e4, "万m2": 1e4}
-    return CHOICES.get(unit, {}) | ({f"万{unit}": 1e4, f"亿{unit}": 1e8, f"百万{unit}": 1e6} if unit in CHOICES else {})
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The values behind a table, and how its cells are drawn and typed into."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ _LEAVING_KEYS = (
     Qt.Key.Key_Up,
     Qt.Key.Key_Down,
 )
+_MOST_ALIGNED_DECIMALS = 4
 PADDING = 7
 
 
@@ -53,19 +54,22 @@ class TableModel(QAbstractTableModel):
 
     typed = Signal(int, int, object)
 
-    def __init__(self, parent: QObject, columns: Sequence[Column], units: Units, editable: bool, spare: bool) -> None:
-        super().__init__(parent)
-        self.columns, self.units, self.editable, self._spare = tuple(columns), units, editable, int(spare)
+    def __init__(self, columns: Sequence[Column], units: Units, editable: bool, grows: bool, stacked: bool) -> None:
+        super().__init__()
+        self.columns, self.units = tuple(columns), units
+        self.editable, self.grows, self.stacked = editable, grows, stacked
         self.values: list[Any] = [() for _column in columns]
         self.order: Sequence[int] = range(0)
         self.marks: Marks | None = None
-        self.stacked = False
-        self._rows = self._spare
+        self.next_label = ""
+        """Shown in the spare row's first cell."""
+        self._decimals = [0] * len(columns)
+        self._rows = int(grows)
 
     def set_values(self, values: Sequence[Any]) -> None:
         """Rows come and go at the end, so that the selection and the scroll position stay."""
         count = len(values[0])
-        before, after = self._rows, count + self._spare
+        before, after = self._rows, count + self.grows
         if after > before:
             self.beginInsertRows(QModelIndex(), before, after - 1)
         elif after < before:
@@ -86,6 +90,21 @@ class TableModel(QAbstractTableModel):
             return ""
         kind = self.columns[column]
         return kind.exact_text(value, self.units) if exact else kind.text(value, self.units)
+
+    def align_decimals(self, column: int, sample: Iterable[int]) -> None:
+        if self.columns[column].right_aligned:
+            most = max(len(self.text(row, column).partition(".")[2]) for row in sample)
+            self._decimals[column] = most if most <= _MOST_ALIGNED_DECIMALS else 0
+
+    def aligned_text(self, row: int, column: int) -> str:
+        """Filled up with zeros, so that the decimal points stand under one another. No digit is ever dropped."""
+        if row == len(self.order):
+            return "" if column else self.next_label
+        text, decimals = self.text(row, column), self._decimals[column]
+        if not (text and decimals) or "e" in text:
+            return text
+        whole, _point, fraction = text.partition(".")
+        return f"{whole}.{fraction.ljust(decimals, '0')}"
 
     def problem(self, row: int, column: int) -> Problem | None:
         if self.marks is None:
@@ -156,7 +175,7 @@ class CellDelegate(QStyledItemDelegate):
         painter.setPen(QColor(ink))
         if problem:
             painter.fillRect(rect.x(), rect.y(), 3, rect.height(), QColor(ink))
-        if text := model.text(row, column):
+        if text := model.aligned_text(row, column):
             inner = rect.adjusted(PADDING, 0, -PADDING, 0)
             text = option.fontMetrics.elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, inner.width())
             painter.drawText(inner, _RIGHT if kind.right_aligned else _LEFT, text)

@@ -15,7 +15,8 @@ from core.units import Units
 from gui.widgets.dialogs import ask
 from gui.widgets.table.block import Block, cell_problem, read_block, without_headers
 from gui.widgets.table.columns import DateColumn, NumberColumn
-from gui.widgets.table.view import Table
+from gui.widgets.table.editing import Table
+from gui.widgets.table.model import as_list
 
 _COARSEST_FIRST: tuple[Step, ...] = ("month", "dekad", "day", "hour")
 
@@ -103,7 +104,13 @@ class SeriesTable(Table):
     def set_periods(self, periods: Periods) -> None:
         self.periods = periods
         self.cells.columns = (DateColumn(_("Date"), fixed=True, hours=periods.step == "hour"), self._column)
-        self.set_data([periods.starts(), periods.values])
+        edges = boundaries(periods.start, periods.step, len(periods.values))
+        self.cells.next_label = self.cells.columns[0].text(edges[-1], self.cells.units)
+        self.set_data([edges[:-1], periods.values])
+
+    def values(self) -> list[list[Any]]:
+        """Row numbers stand in for the dates, which no edit reads."""
+        return [list(range(len(self.periods.values))), as_list(self.periods.values)]
 
     def row_at(self, moment: datetime) -> int:
         """The row whose period holds the moment, or the nearest one."""
@@ -129,10 +136,6 @@ class SeriesTable(Table):
             super().paste_rows(rows, top, 1, replacing)
             return
         block, columns = read_dated(rows, self._column, self.cells.units, self.periods.step)
-        self.paste_dated(block, columns)
-
-    def paste_dated(self, block: Block, columns: list[Periods]) -> None:
-        """Raises `InputError`."""
         filled = [each for each in columns if not np.isnan(each.values).all()] or columns
         if len(filled) > 1:
             message = _("the block has {count} columns, but only {room} fit here")

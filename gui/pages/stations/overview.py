@@ -1,0 +1,89 @@
+"""The figures of all stations in one table, as engineers keep them in Excel."""
+
+from typing import Any
+
+from msgspec.structs import replace
+from PySide6.QtCore import Signal
+
+from core.i18n import _
+from core.model.fields import FIELDS, KIND_LABELS
+from core.problems import InputError, Problem
+from core.project.edits import set_value
+from core.project.limits import Limit
+from core.project.model import INFLOW_KEY, Project, ProjectStation
+from gui.document import Document
+from gui.pages.stations.form import FIRST_KEYS
+from gui.widgets.card import Card
+from gui.widgets.dialogs import show_error
+from gui.widgets.table import NumberColumn, Table, TextColumn
+from gui.widgets.text import label
+
+KEYS = [
+    key
+    for key in dict.fromkeys((*FIRST_KEYS, *FIELDS))
+    if FIELDS[key].shape in ("number", "series") and key != INFLOW_KEY
+]
+
+
+class Overview(Card):
+    chosen = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(_("All stations"))
+        self._document = document
+        self._stations: list[ProjectStation] = []
+        self._problems: dict[tuple[str | None, str | None], Problem] = {}
+        numbers = [NumberColumn(_(FIELDS[key].label), FIELDS[key].unit, tip=_(FIELDS[key].help)) for key in KEYS]
+        columns = [TextColumn(_("Station"), fixed=True), *numbers]
+        self.table = Table(columns, document.units, editable=True, fixed_rows=True, stacked=True)
+        self.table.set_marks(self._mark)
+        self.table.edited.connect(self._edited)
+        self.table.row_chosen.connect(lambda line: self.chosen.emit(self._stations[line].id))
+        text = _("The usual values. Seasons, months and curves are kept, and are edited in each station's form.")
+        self.body.addWidget(label(text, "muted", wrap=True))
+        self.body.addWidget(self.table, 1)
+
+    def show_stations(self, stations: list[ProjectStation], selected: str) -> None:
+        self._stations = stations
+        overrides = self._document.plan.overrides
+        own = [each for each in self._document.problems if each.field not in overrides.get(each.station or "", {})]
+        self._problems = {(each.station, each.field): each for each in reversed(own)}
+        self._fill()
+        line = [station.id for station in stations].index(selected)
+        if self.table.current_row() != line:
+            self.table.select_row(line, max(self.table.currentIndex().column(), 1))
+
+    def _fill(self) -> None:
+        columns = [[_usual_value(station, key) for station in self._stations] for key in KEYS]
+        self.table.set_data([[station.title for station in self._stations], *columns])
+
+    def _mark(self, line: int, column: int) -> Problem | None:
+        return self._problems.get((self._stations[line].id, KEYS[column - 1])) if column else None
+
+    def _edited(self, data: list[list[Any]]) -> None:
+        project = self._document.project
+        try:
+            for key, values in zip(KEYS, data[1:], strict=True):
+                for station, value in zip(self._stations, values, strict=True):
+                    if value != _usual_value(station, key):
+                        project = _with_usual_value(project, station, key, value)
+        except InputError as error:
+            self._fill()
+            show_error(self, error, _("Nothing was changed."))
+        else:
+            self._document.edit(_("Edit stations"), project)
+
+
+def _usual_value(station: ProjectStation, key: str) -> Any:
+    value = station.values.get(key) if FIELDS[key].only in (None, station.kind) else None
+    return value.constant if isinstance(value, Limit) else value
+
+
+def _with_usual_value(project: Project, station: ProjectStation, key: str, value: float | None) -> Project:
+    field, old = FIELDS[key], station.values.get(key)
+    if field.only and field.only != station.kind:
+        message = _("only a station of the kind {kind} has it").format(kind=_(KIND_LABELS[field.only]))
+        raise InputError([Problem(message=message, place=_(", ").join([station.title, _(field.label)]))])
+    if isinstance(old, Limit) and not old.is_constant:
+        return set_value(project, station.id, key, replace(old, constant=value))
+    return set_value(project, station.id, key, value)
