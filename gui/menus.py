@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
@@ -66,7 +68,16 @@ def _fill_file(menu: QMenu, window: "MainWindow") -> None:
     _add(menu, _("Save as…"), files.save_as, "Ctrl+Shift+S")
     _add(menu, _("Project name and notes…"), partial(edit_project_notes, window, window.document))
     menu.addSeparator()
+    _add(menu, _("Import inputs from a workbook…"), lambda: _workbook().import_inputs(window, window.document))
+    _add(menu, _("Export inputs to a workbook…"), lambda: _workbook().export_inputs(window, window.document))
+    _add(menu, _("Save a blank workbook to fill in…"), lambda: _workbook().export_template(window, window.document))
+    menu.addSeparator()
     _add(menu, _("Quit"), window.close, "Ctrl+Q")
+
+
+def _workbook() -> ModuleType:
+    """Imported when first wanted, since it brings openpyxl."""
+    return import_module("gui.workbook")
 
 
 def _fill_recent(menu: QMenu, files: ProjectFiles) -> None:

@@ -6,19 +6,18 @@ from pathlib import Path
 from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
-from core.files.inputs import is_project_file, open_project
 from core.files.project_file import PROJECT_SUFFIX, read_project, write_project
 from core.i18n import _
-from core.problems import InputError
+from core.problems import InputError, Problem
 from core.project.edits import new_project
 from core.project.example import example_project
 from core.project.model import Project
 from gui.autosave import Autosave, Slot, abandoned_slots
 from gui.document import Document
 from gui.preferences import preferences, remember
-from gui.widgets.dialogs import ask, choose_file_to_open, choose_file_to_save, save_with_retry, show_error
+from gui.widgets.dialogs import ask, choose_file_to_open, choose_file_to_save, show_error
 from gui.widgets.entries import commit_typing
-from gui.widgets.waiting import wait_for
+from gui.widgets.waiting import Report, save_in_background, wait_for
 
 _RECENT_FILES = 8
 
@@ -78,10 +77,12 @@ class ProjectFiles:
             return False
         if opened is None:
             return False
-        project, own_file = opened
+        project, own_file, passed_over = opened
         self._document.load(project, path if own_file else None)
         self._note_use(path)
         self._document.said.emit(_("Opened {path}").format(path=path))
+        if passed_over:
+            show_error(self._window, InputError(passed_over), _("The workbook was opened. Please note:"))
         return True
 
     def save(self) -> bool:
@@ -113,12 +114,7 @@ class ProjectFiles:
     def _save_to(self, path: Path) -> bool:
         commit_typing()
         project = self._document.project
-
-        def write(target: Path) -> None:
-            text = _("Saving {name}…").format(name=target.name)
-            wait_for(self._window, text, partial(write_project, project, target), cancellable=False)
-
-        written = save_with_retry(self._window, path, write)
+        written = save_in_background(self._window, path, partial(write_project, project))
         if written:
             self._document.mark_saved(project, written)
             self._note_use(written)
@@ -160,11 +156,20 @@ class ProjectFiles:
         return choice == 0
 
 
-def _read(path: Path) -> tuple[Project, bool]:
-    project = open_project(path)
+def _read(path: Path, report: Report) -> tuple[Project, bool, tuple[Problem, ...]]:
+    """The project, whether the file is its own, and what was passed over."""
+    # The table readers are not needed to show the window.
+    from core.files.inputs import is_project_file, open_project
+    from core.files.workbook.read import read_workbook
+
     if is_project_file(path):
-        return project, True
-    return replace(project, name=project.name or path.stem), False
+        return open_project(path), True, ()
+    if path.suffix.lower() in (".xlsx", ".xlsm", ".xls"):
+        reading = read_workbook(path, progress=report)
+        project, notes = reading.project, reading.notes
+    else:
+        project, notes = _in_preferred_units(open_project(path, progress=report)), ()
+    return replace(project, name=project.name or path.stem), False, notes
 
 
 def _stamp(path: Path) -> int | None:

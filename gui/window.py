@@ -63,6 +63,7 @@ class MainWindow(QMainWindow):
         self.page_key = key
         self._navigation.buttons[key].setChecked(True)
         self._stack.setCurrentWidget(self._pages[key])
+        self._show_state()
         return self._pages[key]
 
     def reveal(self, problem: Problem) -> None:
@@ -92,12 +93,10 @@ class MainWindow(QMainWindow):
             self.switch_theme("system")
 
     def rebuild(self) -> None:
+        # Hidden pages do not refresh, so the old ones never see a project that they were not built for.
         old = self.takeCentralWidget()
         assert old is not None
         old.setParent(self)
-        for page in self._pages.values():
-            page.retire()
-        old.hide()
         old.deleteLater()
         self._build()
         if self.page_key:
@@ -129,6 +128,7 @@ class MainWindow(QMainWindow):
         """Qt's own buttons, menus and calendars."""
         chinese = current_language() == "zh"
         QLocale.setDefault(QLocale("zh_CN" if chinese else "en_GB"))
+        self.setLocale(QLocale())
         QApplication.removeTranslator(self._translator)
         folder = QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)
         if chinese and self._translator.load("qtbase_zh_CN", folder):
@@ -137,7 +137,8 @@ class MainWindow(QMainWindow):
     def _show_state(self) -> None:
         self.setWindowTitle(f"{self.document.title.replace('[*]', '[*][*]')}[*] – Headrace")
         self.setWindowModified(self.document.modified)
-        problems = self.document.problems
+        # At the start, the frame is on the screen before any project is.
+        problems = self.document.problems if self.page_key else ()
         self.problem_list.show_problems(problems)
         self.problem_list.setVisible(bool(problems) and self._problems_wanted)
         self._problems_button.setText(problems_summary(problems))

@@ -33,10 +33,6 @@ class Page(QWidget):
     def reveal(self, problem: Problem) -> None:
         """Select and focus the cell at fault. The page is visible and refreshed by then."""
 
-    def retire(self) -> None:
-        """The page is about to be deleted, and must not see the document again."""
-        self.document.changed.disconnect(self.outdate)
-
     def showEvent(self, event: QShowEvent) -> None:
         self._catch_up()
 

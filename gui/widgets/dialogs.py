@@ -51,9 +51,9 @@ class FormDialog(QDialog):
         self.form = QFormLayout()
         self._fault = label("", "error", wrap=True)
         self._fault.hide()
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        if accept_text:
-            self.buttons.button(QDialogButtonBox.StandardButton.Ok).setText(accept_text)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.ok = self.buttons.addButton(accept_text or _("OK"), QDialogButtonBox.ButtonRole.AcceptRole)
+        self.ok.setDefault(True)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)

@@ -110,7 +110,7 @@ def test_a_damaged_file_is_refused_and_the_work_stays(window, dialogs, tmp_path)
 
 def test_a_slow_file_can_be_given_up(qapp, window, monkeypatch, tmp_path):
     release = threading.Event()
-    monkeypatch.setattr(project_files, "open_project", lambda path: release.wait(60))
+    monkeypatch.setattr(project_files, "_read", lambda path, report: release.wait(60))
     monkeypatch.setattr(waiting, "_UNNOTICED_MS", 1)
     monkeypatch.setattr(
         waiting._WaitingDialog,

@@ -7,7 +7,7 @@ import numpy as np
 from core.search.wording import diagnosis_lines, relaxation_text
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from core.i18n import _
 from core.model.case import Case, Series
@@ -37,6 +37,7 @@ class DiagnosisView(Page):
         super().__init__(document)
         self._shown: tuple[Diagnosis | None, bool] = (None, False)
         self._simulation: Simulation | None = None
+        self.apply_buttons: list[QPushButton] = []
         words = QWidget()
         self._words = QVBoxLayout(words)
         self._words.setContentsMargins(0, 0, 8, 0)
@@ -77,8 +78,8 @@ class DiagnosisView(Page):
             self._words.addWidget(label(_("The inputs have changed since this run: run again."), "warning", wrap=True))
         if diagnosis.relaxations:
             self._words.addWidget(label(_("Any one of these would make the plan feasible"), "heading", wrap=True))
-        for relaxation in diagnosis.relaxations:
-            apply = button(_("Apply and run"), partial(self._apply, relaxation))
+        self.apply_buttons = [button(_("Apply and run"), partial(self._apply, each)) for each in diagnosis.relaxations]
+        for relaxation, apply in zip(diagnosis.relaxations, self.apply_buttons, strict=True):
             apply.setEnabled(not outdated)
             line = row(label(relaxation_text(run.case, relaxation, units), wrap=True), apply)
             line.setStretch(0, 1)

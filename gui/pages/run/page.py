@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
 from core.i18n import N_, _
@@ -19,6 +20,7 @@ from gui.pages.run.runs import RunsCard
 from gui.widgets.card import GAP, Card, scrolled
 
 _FORM_WIDTH = 424
+_LAYOUT_MS = 20
 INPUTS, SEARCH, DIAGNOSIS = range(3)
 _VIEWS = (
     (N_("Inputs"), "gui.pages.run.inputs_view", "InputsView"),
@@ -100,8 +102,9 @@ class RunPage(Page):
 
     def reveal(self, problem: Problem) -> None:
         if widget := next(filter(None, (card.widget_for(problem) for card in self._cards)), None):
-            self._form.ensureWidgetVisible(widget)
             widget.setFocus()
+            # A row that was just added has no place until the layouts have run.
+            QTimer.singleShot(_LAYOUT_MS, widget, lambda: self._form.ensureWidgetVisible(widget))
 
     def _follow_search(self) -> None:
         running = self.document.search.running
