@@ -60,6 +60,12 @@ def test_two_branches_share_the_need_of_the_plant_below():
     assert outcome.stations["left"].release_m3s == approx([10, 10, 10], abs=0.01)
 
 
+def test_a_need_is_heard_through_a_long_chain():
+    chain = [weir(f"w{k}", downstream=f"w{k + 1}") for k in range(6)]
+    stations = lake(local_inflow_m3s=(30.0, 0.0, 0.0), downstream="w0"), *chain, weir("w6", output_min_kw=1600.0)
+    assert followed(small_case(*stations)).stations["lake"].release_m3s == approx([30, 20, 20], abs=0.02)
+
+
 def test_an_empty_reservoir_draws_on_the_one_above():
     low = lake("low", local_inflow_m3s=0.0, release_min_m3s=20.0, level_min_m=104.0)
     outcome = followed(small_case(lake("high", local_inflow_m3s=0.0, downstream="low"), low))
