@@ -19,6 +19,8 @@ COMMANDS = {
     "solve": N_("find the best schedules for a case, workbook or project"),
     "convert": N_("convert between case file, workbook and project"),
     "table": N_("print what the importer reads from a spreadsheet"),
+    "trials": N_("follow a schedule's levels through every year on record"),
+    "years": N_("find the most energy for every year on record"),
 }
 
 

@@ -2,7 +2,9 @@
 
 writer    write_plan and write_optima
 book      the pages, and what stands on every one
-page      a sheet's layout: texts, tables, widths, print set-up
+page      a sheet's layout: texts, tables and their widths
+styles    how rows look
+printing  fitting a sheet on A4
 summary   the first sheet
 periods   tables through time: stations, the cascade, months, dekads
 choice    limits, the Pareto set, comparisons

@@ -1,13 +1,16 @@
 """The pages of a workbook, and what stands on every one of them."""
 
 import hashlib
-from typing import Literal
+from typing import Any
 
 import msgspec
 from openpyxl import Workbook
+from openpyxl.styles import Font
+from openpyxl.utils.indexed_list import IndexedList
 
 from core.files.disk import PathLike, write_bytes
 from core.files.plan_workbook.page import Page
+from core.files.plan_workbook.styles import TYPEFACE
 from core.files.sheets import sheet_title, workbook_bytes
 from core.i18n import _
 from core.model.calendar import span_text
@@ -25,8 +28,8 @@ class Book:
         self.fingerprint = fingerprint(case)
         self.pages: list[Page] = []
 
-    def page(self, name: str, title: str = "", orientation: Literal["portrait", "landscape"] = "landscape") -> Page:
-        page = Page(sheet_title(name, (other.name for other in self.pages)), self.units, orientation)
+    def page(self, name: str, title: str = "") -> Page:
+        page = Page(sheet_title(name, (other.name for other in self.pages)), self.units)
         case = self.case
         page.line(title or name, "title")
         page.line("  ·  ".join(filter(None, [case.name, span_text(case.start, case.step, 0, case.periods - 1)])))
@@ -35,7 +38,10 @@ class Book:
         return page
 
     def save(self, path: PathLike) -> None:
-        workbook = Workbook(write_only=True)
+        workbook: Any = Workbook(write_only=True)
+        # Column widths count characters of the default font, which openpyxl offers no way to set.
+        workbook._fonts = IndexedList([Font(name=TYPEFACE, size=10)])
+        workbook._named_styles["Normal"].font = workbook._fonts[0]
         workbook.properties.creator = f"Headrace {__version__}"
         footer = _("Inputs {fingerprint}").format(fingerprint=self.fingerprint)
         for page in self.pages:

@@ -18,7 +18,8 @@ from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.drawing.text import CharacterProperties, Font, Paragraph, ParagraphProperties, RegularTextRun
 
-from core.files.plan_workbook.page import DAY, MONTH, NAVY, Placed, typeface
+from core.files.plan_workbook.page import Placed
+from core.files.plan_workbook.styles import DAY, MONTH, NAVY, TYPEFACE
 from core.model.case import Case
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -49,10 +50,10 @@ def line_chart(title: str, y_label: str, case: Case, traces: Sequence[Trace], wi
     days = case.seconds().sum() / 86400
     if case.step == "hour":  # a date axis knows nothing shorter than a day
         chart.x_axis.number_format = "mm-dd hh:mm"
-        chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = -(-case.periods // 8)
+        chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = -(-case.periods // 6)
         chart.x_axis.auto = False
     else:
-        unit, count = ("months", -(-days // 372)) if days > 120 else ("days", -(-days // 10))
+        unit, count = ("months", -(-days // 215)) if days > 120 else ("days", -(-days // 7))
         chart.x_axis = DateAxis(crossAx=100, baseTimeUnit="days", majorTimeUnit=unit, majorUnit=count, axPos="b")  # type: ignore[arg-type]
         chart.x_axis.number_format = MONTH if unit == "months" else DAY
         chart.y_axis.crossAx = chart.x_axis.axId
@@ -109,8 +110,7 @@ def _fit(axis: Any, values: ArrayLike | None) -> None:
 
 
 def _lettering(size: int, bold: bool = False, colour: str = "404040") -> CharacterProperties:
-    font = Font(typeface=typeface())
-    return CharacterProperties(sz=100 * size, b=bold, solidFill=colour, latin=font, ea=font)
+    return CharacterProperties(sz=100 * size, b=bold, solidFill=colour, latin=Font(typeface=TYPEFACE))
 
 
 def _title(text: str, lettering: CharacterProperties) -> Title:

@@ -10,8 +10,9 @@ from core.analysis.practice import FORESIGHT_CAVEAT, SOURCE_LABELS, Baseline, ga
 from core.analysis.ranking import BALANCED_LABEL, EXTREME_LABELS, extremes, recommended, trade_off_text
 from core.analysis.trials import limit_name
 from core.files.plan_workbook.book import Book
-from core.files.plan_workbook.page import MINUTE, WHOLE, Column, Placed
+from core.files.plan_workbook.page import Column, Placed
 from core.files.plan_workbook.periods import date_format
+from core.files.plan_workbook.styles import MINUTE, WHOLE
 from core.hydraulics.simulation import Simulation, Simulator
 from core.i18n import _
 from core.model.case import Case
@@ -24,7 +25,7 @@ def _owner(case: Case, station_id: str | None) -> str:
 
 
 def add_limits(book: Book, simulation: Simulation) -> None:
-    case, page = book.case, book.page(_("Limits"), _("Limits that bind or are broken"), "portrait")
+    case, page = book.case, book.page(_("Limits"), _("Limits that bind or are broken"))
     rows = [
         *((_("Broken"), span) for span in simulation.breaches),
         *((_("Curve extended"), span) for span in simulation.beyond_curves),
@@ -53,7 +54,7 @@ def add_limits(book: Book, simulation: Simulation) -> None:
 
 
 def add_loosening(book: Book, loosenings: Sequence[Loosening]) -> None:
-    page = book.page(_("Loosening"), _("What loosening each limit would earn"), "portrait")
+    page = book.page(_("Loosening"), _("What loosening each limit would earn"))
     page.line(_("Each is solved again on its own, within this schedule's peaks. Gains are weighted and do not add up."))
     page.line(_(FORESIGHT_CAVEAT))
     steps = [loosening.adjustment for loosening in loosenings]
@@ -79,7 +80,7 @@ def add_front(book: Book, simulator: Simulator, chosen: Schedule, front: Sequenc
         marks += [(sound[at], _(EXTREME_LABELS[key])) for key, at in extremes(candidates, objectives).items()]
         marks.append((sound[recommended(candidates, objectives)], _(BALANCED_LABEL)))
     richest = max(candidates or schedules, key=lambda schedule: schedule.energy_kwh)
-    page = book.page(_("Pareto set"), orientation="portrait")
+    page = book.page(_("Pareto set"))
     if chosen != richest:
         text = _("Beside the schedule with most energy: {trade_off}")
         page.line(text.format(trade_off=trade_off_text(chosen, richest, book.units, objectives)))
@@ -122,7 +123,7 @@ def add_practice(book: Book, simulation: Simulation, baselines: Sequence[Baselin
 
 
 def add_differences(book: Book, simulation: Simulation, others: Sequence[tuple[str, Simulation]]) -> None:
-    page = book.page(_("Comparison"), orientation="portrait" if len(others) < 3 else "landscape")
+    page = book.page(_("Comparison"))
     simulations = [simulation, *(other for _name, other in others)]
     page.line(unlike_text(simulations))
     page.line(_("A difference is the other schedule's figure less this one's."))

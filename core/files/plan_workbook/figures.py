@@ -10,7 +10,8 @@ from core.analysis.trials import SPREAD_LABELS
 from core.files.plan_workbook import charts
 from core.files.plan_workbook.book import Book
 from core.files.plan_workbook.charts import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION, Trace
-from core.files.plan_workbook.page import MONTH, WHOLE, Page, Placed
+from core.files.plan_workbook.page import Page, Placed
+from core.files.plan_workbook.styles import MONTH, WHOLE
 from core.files.plan_workbook.years import band_title
 from core.hydraulics.simulation import Simulation
 from core.i18n import _
@@ -18,14 +19,11 @@ from core.model.case import upstream_first
 from core.model.fields import CASCADE_OUTPUT_MIN, OBJECTIVE_LABELS, OBJECTIVE_UNITS
 from core.model.result import Schedule
 
-_CHART_ROWS = 16
+_CHART_ROWS = 15  # three to a page
 
 
 def lay_out(page: Page, figures: Sequence[Any]) -> None:
-    """Two to a page."""
-    for position, chart in enumerate(figures):
-        if position and position % 2 == 0:
-            page.page_break()
+    for chart in figures:
         page.chart(chart, _CHART_ROWS)
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from core.analysis.aggregation import Aggregate, aggregate, sums_within
 from core.analysis.indicators import water_rates_m3_kwh
 from core.files.plan_workbook.book import Book
-from core.files.plan_workbook.page import DAY, MINUTE, MONTH, Column, Look, Placed
+from core.files.plan_workbook.page import Column, Placed
+from core.files.plan_workbook.styles import DAY, MINUTE, MONTH, Look
 from core.hydraulics.simulation import Simulation
 from core.hydraulics.tables import StationTable
 from core.hydrology.record import Moments
@@ -16,8 +17,6 @@ from core.i18n import _
 from core.model.case import Case, Floats, Station, per_period, upstream_first
 from core.model.fields import CASCADE_OUTPUT_MIN, field_of
 from core.model.result import LimitSpan
-
-_ROWS_ON_A_PAGE = 40
 
 
 def date_format(case: Case) -> str:
@@ -183,6 +182,5 @@ def add_spans(book: Book, simulation: Simulation, step: Literal["dekad", "month"
     ]
     columns = [same[0]._replace(values=[v for part in same for v in part.values]) for same in zip(*blocks, strict=True)]
     ends = range(rows, rows * len(blocks) + 1, rows)
-    together = max(_ROWS_ON_A_PAGE // rows, 1)
     looks: dict[int, Look] = {end - 1: "total" for end in ends}
-    page.table(columns, looks=looks, frozen_columns=2, page_breaks=ends[together - 1 : -1 : together])
+    page.table(columns, looks=looks, frozen_columns=2, blocks=ends[:-1])

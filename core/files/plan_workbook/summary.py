@@ -13,14 +13,12 @@ from core.files.plan_workbook.periods import losses_m3s
 from core.hydraulics.simulation import Simulation
 from core.i18n import _
 from core.model.calendar import STEP_LABELS, span_text
-from core.model.case import Case, per_period, upstream_first
+from core.model.case import per_period, upstream_first
 from core.model.fields import OBJECTIVE_LABELS, Objective, field_of
 from core.model.settings import Settings
 from core.project.inflow import inflow_text
 from core.project.model import AssumedInflow
 from core.version import __version__
-
-_STATIONS_ON_THE_FIRST_PAGE = 3
 
 
 def add_summary(book: Book, simulation: Simulation, inflow: AssumedInflow | None, settings: Settings | None) -> None:
@@ -32,14 +30,12 @@ def add_summary(book: Book, simulation: Simulation, inflow: AssumedInflow | None
         )
     _add_objectives(page, simulation)
     _add_basis(page, book, inflow, settings)
-    page.gap()
-    blank = "_" * 16
-    page.line(
-        _("Prepared by {blank}    Checked by {blank}    Approved by {blank}    Date {blank}").format(blank=blank),
-        "fact",
-    )
     _add_totals(page, simulation)
     _add_balance(page, simulation)
+    page.gap()
+    page.gap()
+    signatures = _("Prepared by {blank}    Checked by {blank}    Approved by {blank}    Date {blank}")
+    page.line(signatures.format(blank="_" * 16), "fact")
 
 
 def _add_objectives(page: Page, simulation: Simulation) -> None:
@@ -47,7 +43,7 @@ def _add_objectives(page: Page, simulation: Simulation) -> None:
     page.heading(_("Objectives"))
     page.table(
         [
-            Column(_("Schedule"), [_("Keeps every limit") if simulation.feasible else _("Breaks limits")]),
+            Column(_("Limits"), [_("All kept") if simulation.feasible else _("Broken")]),
             Column(_("Weighted energy"), [schedule.energy_kwh], "kWh"),
             Column(_("Plain energy"), [simulation.plain_energy_kwh], "kWh"),
             Column(_("Peak level"), [schedule.peak_level_m], "m"),
@@ -91,9 +87,9 @@ def _add_basis(page: Page, book: Book, inflow: AssumedInflow | None, settings: S
         ),
     )
     text = _("{fingerprint} (the same whenever stations, limits and inflow are the same)")
-    page.fact(_("Fingerprint of the inputs"), text.format(fingerprint=book.fingerprint))
+    page.fact(_("Input fingerprint"), text.format(fingerprint=book.fingerprint))
     if settings:
-        page.fact(_("Search"), _("method {method}, seed {seed}").format(method=settings.method, seed=settings.seed))
+        page.fact(_("Search method"), _("{method}, seed {seed}").format(method=settings.method, seed=settings.seed))
     page.fact(_("Program"), f"Headrace {__version__}")
     page.fact(_("Exported"), datetime.now().replace(second=0, microsecond=0))
 
@@ -101,7 +97,7 @@ def _add_basis(page: Page, book: Book, inflow: AssumedInflow | None, settings: S
 def _add_totals(page: Page, simulation: Simulation) -> None:
     stations = upstream_first(simulation.case)
     rows = [*(indicators(simulation, station.id) for station in stations), indicators(simulation)]
-    page.heading(_("Totals by station"), new_page=len(stations) > _STATIONS_ON_THE_FIRST_PAGE)
+    page.heading(_("Totals by station"))
     page.table(
         [
             Column(_("Station"), [*(station.title for station in stations), _("Cascade")]),
@@ -115,7 +111,7 @@ def _add_totals(page: Page, simulation: Simulation) -> None:
 
 
 def _add_balance(page: Page, simulation: Simulation) -> None:
-    case: Case = simulation.case
+    case = simulation.case
     stations, seconds, whole = upstream_first(case), case.seconds(), aggregate(simulation, "plan").stations
     tables = [whole[station.id] for station in stations]
     local = np.array([per_period(station.local_inflow_m3s, case.periods) @ seconds for station in stations])
@@ -124,7 +120,7 @@ def _add_balance(page: Page, simulation: Simulation) -> None:
     ) * float(seconds.sum())
     opening, closing = np.transpose([table.storage_m3 for table in tables])
     stores = np.where([station.kind == "storage" for station in stations], 1, np.nan)
-    page.heading(_("Water balance"), new_page=len(stations) <= _STATIONS_ON_THE_FIRST_PAGE or len(stations) > 11)
+    page.heading(_("Water balance"))
     page.table(
         [
             Column(_("Station"), [station.title for station in stations]),

@@ -6,8 +6,9 @@ from core.analysis.optima import DESIGN_FREQUENCIES, Optima, optima_text
 from core.analysis.practice import FORESIGHT_CAVEAT
 from core.analysis.trials import SPREAD_LABELS, Trial, Trials, limit_name, trials_text
 from core.files.plan_workbook.book import Book
-from core.files.plan_workbook.page import WHOLE, Column, Look, Page, Placed
+from core.files.plan_workbook.page import Column, Page, Placed
 from core.files.plan_workbook.periods import date_format
+from core.files.plan_workbook.styles import WHOLE, Look
 from core.i18n import _
 from core.model.case import Case, upstream_first
 from core.model.fields import OBJECTIVE_UNITS, OBJECTIVES, field_of
@@ -60,7 +61,7 @@ def add_trials(book: Book, trials: Trials) -> Placed:
 
 
 def _add_spread(book: Book, trials: Trials) -> None:
-    page = book.page(_("Spread"), _("Spread over the other years"), "portrait")
+    page = book.page(_("Spread"), _("Spread over the other years"))
     page.gap()
     spreads = [
         Column(label, [getattr(trials.spread(key), field) for field in SPREAD_LABELS], OBJECTIVE_UNITS[key])
@@ -75,7 +76,7 @@ def _add_spread(book: Book, trials: Trials) -> None:
 
 def add_optima(book: Book, optima: Optima) -> Placed:
     """The years from the most energy down, those with no schedule last; gives the rows of the others."""
-    page = book.page(_("Every year"), _("The best schedule of every year"), "portrait")
+    page = book.page(_("Every year"), _("The best schedule of every year"))
     _say_if_stopped(page, optima.stopped)
     page.line(_(FORESIGHT_CAVEAT))
     page.line(optima_text(optima))
@@ -101,7 +102,7 @@ def add_bands(book: Book, optima: Optima) -> dict[str, Placed]:
     for station in upstream_first(case):
         if station.kind == "storage" and (band := optima.level_band(case, station.id)):
             name = _("Band {station}").format(station=station.title)
-            page = book.page(name, band_title(station.title), "portrait")
+            page = book.page(name, band_title(station.title))
             page.line(_("Levels at each moment, over the years that have a schedule."))
             columns = [Column(_("Time"), case.boundaries().tolist(), format=date_format(case), key="start")]
             columns += [Column(_(SPREAD_LABELS[key]), levels, "m", key=key) for key, levels in band._asdict().items()]

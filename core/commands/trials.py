@@ -1,0 +1,97 @@
+"""`headrace trials`: a schedule's levels followed through every year on record."""
+
+import argparse
+import sys
+from typing import Any
+
+from msgspec import to_builtins
+from msgspec.structs import asdict, replace
+
+import core
+from core.analysis.ranking import BALANCED_LABEL, EXTREME_LABELS, extremes, recommended
+from core.analysis.trials import SPREAD_LABELS, Trials, limit_name, trials_text, try_years, years_of
+from core.commands import other_years
+from core.commands.parser import NO_SCHEDULE, SUCCESS
+from core.i18n import _
+from core.model.case import Case
+from core.model.fields import OBJECTIVES
+from core.model.result import Schedule
+from core.project.build import build_case, cases_for_years
+from core.project.model import Plan, Project, Run
+from core.project.runs import is_outdated, new_run
+from core.units import Units
+
+_EXTREMES = dict(zip(("energy", "level", "release"), OBJECTIVES, strict=True))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    other_years.add_shared_arguments(parser)
+    purpose = _("which schedule to follow; by default the one chosen in the project, or else the balanced one")
+    parser.add_argument("--schedule", choices=["balanced", *_EXTREMES], help=purpose)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    project, plan = other_years.opened_plan(arguments)
+    cases = cases_for_years(project, plan)
+    count = len(years_of(cases))
+    solved = _current_run(project, plan, arguments.threads)
+    if not solved.result.schedules:
+        print(_("No feasible schedule was found for the plan. `headrace solve` says why."), file=sys.stderr)
+        return NO_SCHEDULE
+    name, schedule = _pick(solved, arguments.schedule)
+    with other_years.progress_bar(count) as on_progress:
+        trials = try_years(cases, schedule, threads=arguments.threads, on_progress=on_progress)
+    _print(solved.case, name, schedule, trials, project.units)
+    if arguments.json:
+        other_years.write_json(arguments.json, _mapping(schedule, trials))
+    if arguments.xlsx:
+        stated = {"units": project.units, "inflow": solved.inflow, "settings": solved.settings}
+        core.write_plan(arguments.xlsx, solved.case, schedule, front=solved.schedules, trials=trials, **stated)
+    return SUCCESS
+
+
+def _current_run(project: Project, plan: Plan, threads: int | None) -> Run:
+    """The plan's last run with a schedule and today's inputs, or else a new one."""
+    for saved in reversed(project.runs_of(plan.id)):
+        if saved.result.schedules and not is_outdated(project, saved):
+            return saved
+    case = build_case(project, plan)
+    return new_run(project, plan, case, core.solve(case, replace(plan.settings, threads=threads)))
+
+
+def _pick(solved: Run, which: str | None) -> tuple[str, Schedule]:
+    front = solved.result.schedules
+    if which in _EXTREMES:
+        return _(EXTREME_LABELS[_EXTREMES[which]]), front[extremes(front)[_EXTREMES[which]]]
+    if which is None and solved.chosen is not None:
+        return _("Chosen"), solved.schedules[solved.chosen]
+    return _(BALANCED_LABEL), front[recommended(front, solved.case.objectives)]
+
+
+def _print(case: Case, name: str, schedule: Schedule, trials: Trials, units: Units) -> None:
+    spreads = [trials.spread(key) for key in OBJECTIVES]
+    rows = [(name, schedule.objectives)]
+    rows += [(_(label), tuple(getattr(spread, key) for spread in spreads)) for key, label in SPREAD_LABELS.items()]
+    print(_("The level curve followed in other years"))
+    other_years.print_table(
+        [
+            ["", *other_years.objective_headers(units)],
+            *([label, *other_years.objective_texts(values, units)] for label, values in rows),
+        ]
+    )
+    print(trials_text(trials))
+    for limit, years in trials.failures().items():
+        print("  " + _("{place}: {message}").format(place=limit_name(case, *limit), message=" ".join(map(str, years))))
+
+
+def _mapping(schedule: Schedule, trials: Trials) -> dict[str, Any]:
+    return {
+        "schedule": other_years.schedule_mapping(schedule),
+        "spread": {key: asdict(trials.spread(key)) for key in OBJECTIVES},
+        "failed_years": trials.failed_years,
+        "years": [
+            asdict(trial)
+            | {"schedule": other_years.schedule_mapping(trial.schedule), "breaches": to_builtins(trial.breaches)}
+            for trial in trials.years
+        ],
+    }

@@ -1,0 +1,67 @@
+"""`headrace years`: the most energy for every year on record."""
+
+import argparse
+from typing import Any
+
+from msgspec.structs import asdict
+
+from core.analysis.optima import Optima, optima_text, optimise_years
+from core.analysis.practice import FORESIGHT_CAVEAT
+from core.commands import other_years
+from core.commands.parser import NO_SCHEDULE, SUCCESS
+from core.i18n import _
+from core.model.case import Case
+from core.project.build import build_case, cases_for_years
+from core.units import Units
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    other_years.add_shared_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    project, plan = other_years.opened_plan(arguments)
+    case, cases = build_case(project, plan), cases_for_years(project, plan)
+    with other_years.progress_bar(len(cases)) as on_progress:
+        optima = optimise_years(cases, threads=arguments.threads, on_progress=on_progress)
+    _print(optima, project.units)
+    if arguments.json:
+        other_years.write_json(arguments.json, _mapping(case, optima))
+    if arguments.xlsx:
+        from core.files.plan_workbook.writer import write_optima
+
+        write_optima(arguments.xlsx, case, optima, units=project.units)
+    return SUCCESS if optima.energy_by_frequency() else NO_SCHEDULE
+
+
+def _print(optima: Optima, units: Units) -> None:
+    solved = {optimum.year: optimum.schedule for optimum in optima.years if optimum.schedule}
+    if solved:
+        rows = [
+            [f"{percent:.1f}%", str(year), *other_years.objective_texts(solved[year].objectives, units)]
+            for percent, year, _energy in optima.energy_by_frequency()
+        ]
+        other_years.print_table([[_("Frequency"), _("Year"), *other_years.objective_headers(units)], *rows])
+        print(_(FORESIGHT_CAVEAT))
+    print(optima_text(optima))
+
+
+def _mapping(case: Case, optima: Optima) -> dict[str, Any]:
+    frequencies = {year: percent for percent, year, _energy in optima.energy_by_frequency()}
+    bands = {station.id: optima.level_band(case, station.id) for station in case.stations if station.kind == "storage"}
+    return {
+        "unsolved_years": optima.unsolved_years,
+        "years": [
+            asdict(optimum)
+            | {
+                "schedule": optimum.schedule and other_years.schedule_mapping(optimum.schedule),
+                "frequency_percent": frequencies.get(optimum.year),
+            }
+            for optimum in optima.years
+        ],
+        "level_band_m": {
+            station_id: {key: levels.tolist() for key, levels in band._asdict().items()}
+            for station_id, band in bands.items()
+            if band
+        },
+    }

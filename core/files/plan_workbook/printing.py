@@ -1,0 +1,61 @@
+"""Fitting a sheet on A4."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, Literal
+
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.page import PageMargins
+from openpyxl.worksheet.pagebreak import Break
+from openpyxl.worksheet.properties import PageSetupProperties
+
+from core.files.plan_workbook.styles import TYPEFACE
+
+Orientation = Literal["portrait", "landscape"]
+
+_A4 = 9
+# Inside the margins: the width in Excel's characters and the height in points.
+_ROOM = {"portrait": (99, 745), "landscape": (146, 500)}
+_MOST_SQUEEZE = 1.5
+
+
+def orientation_for(width: float) -> Orientation:
+    return "portrait" if width <= _ROOM["portrait"][0] * 1.4 else "landscape"
+
+
+def page_widths(widths: Sequence[float], orientation: Orientation, block_pt: float) -> list[float]:
+    """Columns widened to fill the page. A wider sheet prints smaller, which lets a block that nearly fits do so."""
+    width, height = _ROOM[orientation]
+    squeeze = block_pt / height if 1 < block_pt / height <= _MOST_SQUEEZE else 1
+    return [each * max(width * squeeze / sum(widths), 1) for each in widths]
+
+
+def set_up(sheet: Any, orientation: Orientation, columns: int, rows: int, footer: str) -> None:
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    setup = sheet.page_setup
+    setup.paperSize, setup.orientation, setup.fitToWidth, setup.fitToHeight = _A4, orientation, 1, 0
+    sheet.page_margins = PageMargins(left=0.5, right=0.5, top=0.55, bottom=0.65, header=0.3, footer=0.3)
+    sheet.print_options.horizontalCentered = True
+    sheet.print_area = f"A1:{get_column_letter(columns)}{rows}"
+    for part, text in (
+        (sheet.oddFooter.left, footer),
+        (sheet.oddFooter.center, "&A"),
+        (sheet.oddFooter.right, "&P / &N"),
+    ):
+        part.text, part.size, part.font = text, 8, f"{TYPEFACE},Regular"
+
+
+def keep_together(
+    sheet: Any, orientation: Orientation, width: float, heights: Sequence[float], starts: Sequence[int], title_rows: int
+) -> None:
+    """Break pages only where a block of rows starts, as long as blocks fit. The title rows stand on every page."""
+    room = _ROOM[orientation][1] * width / _ROOM[orientation][0] + 1
+    if sum(heights) <= room * 1.2 and not starts:
+        sheet.page_setup.fitToHeight = 1
+    titles = used = sum(heights[:title_rows])
+    for first, end in pairwise([title_rows, *starts, len(heights)]):
+        block = sum(heights[first:end])
+        if used + block > room and first > title_rows:
+            sheet.row_breaks.append(Break(id=first))
+            used = titles
+        used += block

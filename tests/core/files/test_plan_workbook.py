@@ -1,0 +1,208 @@
+import re
+import zipfile
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+from msgspec.structs import replace
+from pytest import approx
+
+from core import InputError, Units, set_language, simulate, try_years, write_plan
+from core.analysis.loosening import binding_limits
+from core.analysis.optima import Optima, Optimum
+from core.analysis.practice import FORESIGHT_CAVEAT, chart_baseline
+from core.files.disk import FileLockedError
+from core.files.plan_workbook.book import fingerprint
+from core.files.plan_workbook.writer import write_optima
+from core.project.model import AssumedInflow, Zone
+from core.units import SI
+from tests.cascades import generated_case, lake, small_case, weir
+
+METRE = 864_000.0
+
+
+def river(**changes):
+    return small_case(lake(**{"downstream": "weir", "release_min_m3s": 5.0} | changes), weir(tariff_ratio=2.0))
+
+
+def schedule_at(case, *levels):
+    return simulate(case, {"lake": (np.array([105, *levels, 105]) - 100) * METRE}).schedule
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(case, schedule, **options):
+        write_plan(tmp_path / "计划.xlsx", case, schedule, **options)
+        return openpyxl.load_workbook(tmp_path / "计划.xlsx", data_only=True)
+
+    return write
+
+
+def table(sheet):
+    """The frozen table, as a list of values for each header."""
+    header, *rows = sheet.iter_rows(min_row=sheet[sheet.freeze_panes].row - 1, values_only=True)
+    return {name.replace("\n", " "): list(values) for name, *values in zip(header, *rows, strict=True)}
+
+
+def texts(sheet):
+    return "\n".join(value for row in sheet.iter_rows(values_only=True) for value in row if isinstance(value, str))
+
+
+def test_a_station_sheet_on_paper(written):
+    case = river()
+    columns = table(written(case, schedule_at(case, 105.5, 105.5), units=Units(volume="10⁴ m³", energy="MWh"))["lake"])
+    first = {name: values[0] for name, values in columns.items()}
+    assert first.pop("Period start") == datetime(2024, 3, 1)
+    assert first == approx(
+        {
+            "Duration (h)": 24,
+            "Level at start (m)": 105,
+            "Level at end (m)": 105.5,
+            "Storage at start (10⁴ m³)": 432,
+            "Storage at end (10⁴ m³)": 475.2,
+            "Total inflow (m³/s)": 10,
+            "Release (m³/s)": 5,
+            "Turbine flow (m³/s)": 5,
+            "Spill (m³/s)": 0,
+            "Losses (m³/s)": 0,
+            "Tailwater level (m)": 50,
+            "Head (m)": 55.25,
+            "Output (MW)": 2.21,
+            "Energy (MWh)": 53.04,
+            "Water rate (m³/kWh)": 3600 / 442,
+            "Balance error (10⁴ m³)": 0,
+            "Lowest level (m)": 100,
+            "Highest level (m)": 110,
+        }
+    )
+    assert columns["Energy (MWh)"][-1] == approx(sum(columns["Energy (MWh)"][:-1]))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_water_balance_closes_on_every_sheet(written, seed):
+    case, storage = generated_case(seed, periods=5)
+    simulation = simulate(case, storage)
+    book = written(case, simulation.schedule, units=SI)
+    for name in ["Monthly table", "Dekad table", *(station.title for station in case.stations)]:
+        numbers = {k: np.array([v or 0 for v in vs]) for k, vs in table(book[name]).items() if "(" in k}
+        kept = numbers["Total inflow (m³/s)"] - numbers["Losses (m³/s)"]
+        kept = kept - numbers["Turbine flow (m³/s)"] - numbers["Spill (m³/s)"]
+        change = numbers.get("Storage at end (m³)", 0) - numbers.get("Storage at start (m³)", 0)
+        assert kept * numbers["Duration (h)"] * 3600 == approx(change, abs=0.1)
+        assert not numbers["Balance error (m³)"].any()
+    for name in ("Cascade", "Energy by month"):
+        assert table(book[name])["Weighted energy (kWh)"][-1] == approx(simulation.schedule.energy_kwh)
+        assert table(book[name])["Plain energy (kWh)"][-1] == approx(simulation.plain_energy_kwh)
+
+
+def test_the_summary_states_objectives_and_inputs(written):
+    case, inflow = river(), AssumedInflow(start=datetime(1998, 1, 1), end=datetime(1999, 1, 1), frequency_percent=75)
+    sheet = written(case, schedule_at(case, 105, 105), units=SI, inflow=inflow)["Summary"]
+    objectives = next(row for row in sheet.iter_rows(values_only=True) if row[0] == "All kept")
+    assert objectives[1:5] == approx((30 * 600 * 24, 30 * 520 * 24, 105, 10))
+    assert "Typical year 1998 (P = 75%)" in texts(sheet)
+    assert fingerprint(case) in texts(sheet)
+
+
+def test_the_fingerprint_follows_the_problem_alone():
+    case = river()
+    same = replace(river(local_inflow_m3s=(10.0,) * 3, name="湖"), name="other")
+    assert fingerprint(case) == fingerprint(replace(same, stations=same.stations[::-1]))
+    assert fingerprint(case) != fingerprint(river(local_inflow_m3s=(10.0, 10.0, 10.001)))
+
+
+def test_the_choice_and_the_binding_limits(written):
+    case = river()
+    front = [schedule_at(case, 105.5, 106), schedule_at(case, 105.5, 105.5), schedule_at(case, 105, 105)]
+    book = written(case, front[0], front=front)
+    assert table(book["Pareto set"])["Remark"][0] == "Chosen, Most energy"
+    assert table(book["Pareto set"])["Peak level (m)"] == approx([106, 105.5, 105])
+    limits = [values[0] for values in table(book["Limits"]).values()]
+    assert limits == ["lake", "Least release", "Binds", datetime(2024, 3, 1), datetime(2024, 3, 2), 2]
+    assert "BREAKS" not in texts(book["Summary"])
+
+
+def test_a_schedule_that_breaks_a_limit_is_marked_on_every_sheet(written):
+    case = river(tailwater=((0.0, 50.0), (12.0, 51.0)))
+    book = written(case, schedule_at(case, 105.8, 105), front=[schedule_at(case, 105, 105)])
+    assert all("BREAKS LIMITS" in texts(sheet) for sheet in book)
+    assert table(book["lake"])["Broken limit"] == ["Least release", None, None, None]
+    assert table(book["Limits"])["State"] == ["Broken", "Curve extended"]
+    assert table(book["Limits"])["Passed by"] == approx([3, 6])
+    assert table(book["Pareto set"])["Remark"] == [None, "Chosen, Breaks limits"]
+    assert "tailwater curve, which was extended" in texts(book["Summary"])
+
+
+@pytest.mark.parametrize("name", ["=1+1", "Summary", "a/b's [x]\x07<&>", "池" * 40])
+def test_any_name_stays_text(written, tmp_path, name):
+    case = replace(river(name=name), name=name)
+    written(case, schedule_at(case, 105, 105))
+    book = openpyxl.load_workbook(tmp_path / "计划.xlsx")
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet.iter_rows() for cell in row)
+    assert table(book["Monthly table"])["Station"][0] == name.replace("\x07", "_x0007_")
+    assert len(book["Charts"]._charts) == 4
+
+
+def everything(case):
+    schedule = schedule_at(case, 105.5, 105.5)
+    simulation = simulate(case, schedule.storage_m3)
+    chart = [Zone(first=(1, 1), last=(12, 31), floor_m=100.0, output_kw=3000.0)]
+    years = [Optimum(year=2001, runoff_m3=1.0, schedule=None, plain_energy_kwh=None)]
+    years.append(Optimum(year=2002, runoff_m3=2.0, schedule=schedule, plain_energy_kwh=1.0))
+    return schedule, {
+        "front": [schedule, schedule_at(case, 105, 105)],
+        "baselines": [chart_baseline(simulation, {"lake": chart})],
+        "compared": [("flat", simulate(case, schedule_at(case, 105, 105).storage_m3))],
+        "loosening": binding_limits(simulation),
+        "trials": try_years({2001: river(local_inflow_m3s=1.0), 2002: case}, schedule),
+        "optima": Optima(years=tuple(years)),
+    }
+
+
+def test_the_optional_sheets(written):
+    schedule, options = everything(river())
+    book = written(river(), schedule, **options)
+    assert all(FORESIGHT_CAVEAT in texts(book[name]) for name in ("Gain", "Loosening", "Every year"))
+    assert table(book["Other years"])["Limits that fail"] == ["End level", None]
+    assert table(book["Every year"])["Remark"] == [None, "No schedule found"]
+    assert table(book["Band lake"])["Median (m)"] == approx([105, 105.5, 105.5, 105])
+    assert table(book["Comparison"])["flat"][1] == approx(105)
+
+
+@pytest.mark.parametrize("language", ["zh", "en"])
+def test_sheets_print_on_a4_and_charts_point_at_numbers(written, tmp_path, language):
+    set_language(language)
+    schedule, options = everything(river())
+    book = written(river(), schedule, **options)
+    assert all(sheet.page_setup.paperSize == 9 and sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
+    assert book["lake"].print_title_rows
+    assert ("总览" in book and "(万kWh)" in texts(book["lake"])) == (language == "zh")
+    with zipfile.ZipFile(tmp_path / "计划.xlsx") as archive:
+        charts = [archive.read(name).decode() for name in archive.namelist() if "charts/chart" in name]
+    assert len(charts) == 9
+    for name, cells in re.findall(r"<f>'(.+?)'!(.+?)</f>", "".join(charts)):
+        assert all(isinstance(cell.value, float | int | datetime) for (cell,) in book[name][cells])
+
+
+def test_years_without_any_schedule_still_make_a_workbook(tmp_path):
+    optima = Optima(years=(Optimum(year=2001, runoff_m3=1.0, schedule=None, plain_energy_kwh=None),))
+    write_optima(tmp_path / "years.xlsx", river(), optima)
+    assert "1 of 1 years: 2001" in texts(openpyxl.load_workbook(tmp_path / "years.xlsx")["Every year"])
+
+
+def test_a_file_that_is_open_in_excel_stays_whole(tmp_path, monkeypatch):
+    def locked(*_paths):
+        raise PermissionError
+
+    (target := tmp_path / "plan.xlsx").write_bytes(b"old")
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(FileLockedError):
+        write_plan(target, river(), schedule_at(river(), 105, 105))
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_a_schedule_of_another_case_is_refused(tmp_path):
+    with pytest.raises(InputError, match="needs 6 storages"):
+        write_plan(tmp_path / "plan.xlsx", replace(river(), periods=5), schedule_at(river(), 105, 105))
