@@ -38,7 +38,13 @@ def read_project(path: PathLike) -> Project:
 
 def write_project(project: Project, path: PathLike) -> None:
     """Whatever goes wrong, the old file stays whole. Raises `InputError`."""
-    write_bytes(path, encode_project(project))
+    content = encode_project(project)
+    try:
+        decode_project(content)
+    except InputError as error:
+        message = _("the project holds a value that could not be opened again: undo the last edits, then save")
+        raise InputError(file_problem(path, message)) from error
+    write_bytes(path, content)
 
 
 def encode_project(project: Project) -> bytes:

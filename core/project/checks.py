@@ -13,7 +13,7 @@ from core.model.validation import check_case
 from core.model.values import value_faults
 from core.problems import InputError, Problem
 from core.project.build import case_from_draft, draft_case, field_problem
-from core.project.model import INFLOW_KEY, Plan, Points, Project
+from core.project.model import INFLOW_KEY, Plan, PlanInflow, Points, Project
 from core.units import number_text
 
 _USUAL_COEFFICIENTS = (5.0, 9.81)
@@ -43,7 +43,23 @@ def check_plan(project: Project, plan: Plan) -> list[Problem]:
         sound = {key: value for key, value in stated.items() if key in FIELDS and key not in faulty}
         if not any(problem.field in ("periods", "stations", "id") for problem in errors):
             warnings += [replace(field_problem(FIELDS[k], station, text), warning=True) for k, text in _slips(sound)]
-    return errors + warnings
+    return errors + warnings + _percent_slips(plan.inflow)
+
+
+def _percent_slips(choice: PlanInflow) -> list[Problem]:
+    """Excel stores a typed 75% as 0.75."""
+    percents = [choice.percent, *([choice.frequency_percent] if choice.source == "typical" else [])]
+    message = _("{value} means {value}%, which is very little: for three quarters, write 75")
+    return [
+        Problem(
+            message=message.format(value=number_text(percent)),
+            place=_("The plan's inflow"),
+            field="inflow",
+            warning=True,
+        )
+        for percent in percents
+        if 0 < percent < 1
+    ]
 
 
 def derived_level_area(level_storage: Points) -> Curve:
@@ -83,11 +99,10 @@ def _plant_slips(values: dict[str, Any]) -> Iterator[tuple[str, str]]:
             yield "tailwater", _("it lies above the pool, so there is no head: check the levels' datum")
     capacity_kw, flow_m3s = (np.max(values.get(key, 0)) for key in ("output_max_kw", "turbine_flow_max_m3s"))
     expected_kw = values.get("output_coefficient", 0) * flow_m3s * max(head_m or 0, 0)
-    if capacity_kw and expected_kw:
-        ratio = capacity_kw / expected_kw
-        if not _USUAL_CAPACITY_RATIOS[0] <= ratio <= _USUAL_CAPACITY_RATIOS[1]:
-            message = _("it is {capacity} kW, but coefficient × flow × head gives {expected} kW: check the units")
-            yield "output_max_kw", message.format(capacity=number_text(capacity_kw), expected=f"{expected_kw:,.0f}")
+    least_kw, most_kw = (ratio * expected_kw for ratio in _USUAL_CAPACITY_RATIOS)
+    if capacity_kw and expected_kw and not least_kw <= capacity_kw <= most_kw:
+        message = _("it is {capacity} kW, but coefficient × flow × head gives {expected} kW: check the units")
+        yield "output_max_kw", message.format(capacity=number_text(capacity_kw), expected=f"{expected_kw:,.0f}")
     if 0 < np.max(values.get("output_min_kw", 0)) < capacity_kw / 500:
         yield "output_min_kw", _("it is tiny beside the installed capacity: check the unit")
     if (

@@ -23,7 +23,7 @@ _FILLS = {True: PatternFill("solid", fgColor="FCE0C8"), False: PatternFill("soli
 _BOLD = Font(name="Calibri", size=11, bold=True)
 _CENTRED = Alignment(horizontal="center", vertical="center", wrap_text=True)
 _WRAPPED = Alignment(vertical="top", wrap_text=True)
-_GUIDE_WIDTHS = (36, 100)
+_GUIDE_WIDTHS = (34, 135)
 _NAMED_TABLES = {table.key: table for table in (layout.STATIONS, layout.RECORDS, layout.PLANS)}
 
 _GUIDE_HEADING = N_("Headrace: inputs of a cascade")
@@ -98,6 +98,8 @@ class Sheets:
     def _write_guide(self, sheet: Any, station_headings: list[Heading]) -> None:
         sheet.sheet_view.showGridLines = False
         _print_on_a4(sheet)
+        sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+        sheet.row_dimensions[1].height = 28
         for letter, width in zip("AB", _GUIDE_WIDTHS, strict=True):
             sheet.column_dimensions[letter].width = width
         sheet.append([new_cell(sheet, self._say(_GUIDE_HEADING), font=Font(name="Calibri", size=16, bold=True))])
@@ -158,7 +160,7 @@ def _least_width(heading: Heading) -> str:
     """A heading may wrap once; a choice, a name or a date must fit."""
     whole = text_width(heading.text)
     wrapped = max(whole // 2 + 2, *map(text_width, heading.text.split(" (")[0].split()[:1]), min(whole, 12))
-    return "0" * max(wrapped, *map(text_width, heading.choices), 10 if whole > 4 or heading.needed else 0)
+    return "0" * max(wrapped, *map(text_width, heading.choices), 12 if heading.is_text or heading.needed else 0)
 
 
 def _heading_cell(sheet: Any, heading: Heading) -> Any:
@@ -169,7 +171,8 @@ def _heading_cell(sheet: Any, heading: Heading) -> Any:
 
 
 def _cell(sheet: Any, value: Any, heading: Heading) -> Any:
-    if isinstance(value, date):
+    """A plain value where that will do, as a styled cell takes many times longer to write."""
+    if isinstance(value, date) and (isinstance(value, datetime) or value.year <= 1900):
         return new_cell(sheet, value, number_format="yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd")
     if isinstance(value, str):
         return new_cell(sheet, value, number_format="@") if heading.is_text else new_cell(sheet, value)

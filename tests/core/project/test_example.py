@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+from core import build_case, example_project, open_project, read_case, set_language
+from core.hydrology.annual import annual_runoff_m3, runoff_curve
+from core.project.build import cases_for_years
+from core.project.checks import check_plan
+from core.project.example import EXAMPLES
+from resources.examples.generate import daily_inflow_m3s
+
+
+def test_the_shipped_files_are_what_the_generator_makes():
+    project = example_project()
+    assert project.records[0].flows_m3s == pytest.approx(daily_inflow_m3s()[1], abs=0.11)
+    assert open_project(EXAMPLES / "jinxi.headrace") == project
+    assert read_case(EXAMPLES / "jinxi.json") == build_case(project)
+
+
+def test_no_plan_has_a_problem():
+    project = example_project()
+    assert [check_plan(project, plan) for plan in project.plans] == [[], [], []]
+    normal, wet, dry = (np.mean(build_case(project, plan).stations[0].local_inflow_m3s) for plan in project.plans)
+    assert dry < normal < wet
+    assert len(cases_for_years(project, project.plans[0])) == 30
+
+
+def test_it_speaks_the_users_language_and_says_what_is_generated():
+    assert "Generated: all inflow" in example_project().notes
+    set_language("zh")
+    project = example_project()
+    assert (project.stations[0].name, project.plans[0].name) == ("池潭", "平水年")
+    assert "人工生成" in project.records[0].name
+
+
+def test_the_inflow_has_the_statistics_of_the_real_record():
+    record = example_project().records[0]
+    flows, months = record.flows_m3s, record.boundaries()[:-1].astype("datetime64[M]").astype(int) % 12
+    monthly = [flows[months == month].mean() for month in range(12)]
+    assert monthly == pytest.approx([76, 105, 192, 246, 320, 412, 204, 156, 115, 86, 81, 72], abs=0.5)
+    assert flows.mean() == pytest.approx(172, abs=0.5)
+    assert runoff_curve(annual_runoff_m3(record, 4)).cv == pytest.approx(0.35, abs=0.005)
+    assert (flows.min(), flows.max()) == pytest.approx((5.9, 7002), rel=0.1)
+
+
+def test_floods_rise_fast_and_recede_slowly():
+    flows = example_project().records[0].flows_m3s
+    assert np.mean(np.diff(flows) < 0) > 0.65
+    peaks = 3 + np.flatnonzero((flows[3:-3] > 1500) & (flows[3:-3] > flows[2:-4]) & (flows[3:-3] > flows[4:-2]))
+    assert len(peaks) > 20
+    assert np.median(flows[peaks + 2] / flows[peaks - 2]) > 1.2

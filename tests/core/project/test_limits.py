@@ -1,0 +1,94 @@
+from datetime import date, datetime
+
+import pytest
+
+from core import InputError, build_case
+from core.model.calendar import boundaries
+from core.model.fields import FIELDS
+from core.project.edits import set_value
+from core.project.limits import NO_LIMIT, Dated, Limit, Season, Timeline, limit_faults, sample
+from tests.projects import small_project
+
+
+def sampled(key, limit, start, step, periods):
+    return sample(FIELDS[key], limit, boundaries(start, step, periods)).tolist()
+
+
+def season(first, last, value=5.0, constant=None):
+    return Limit(constant=constant, seasons=(Season(first=first, last=last, value=value),))
+
+
+def test_a_season_runs_across_new_year():
+    assert sampled("release_min_m3s", season((12, 31), (1, 1)), datetime(2023, 12, 30), "day", 4) == [0, 5, 5, 0]
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "leap", "common"),
+    [
+        ((2, 1), (2, 28), [5, 5, 0], [5, 0, 0]),
+        ((2, 1), (2, 29), [5, 5, 0], [5, 0, 0]),
+        ((2, 29), (3, 1), [0, 5, 5], [0, 5, 0]),
+        ((2, 28), (2, 28), [5, 0, 0], [5, 0, 0]),
+        ((2, 29), (2, 28), [5, 5, 5], [5, 5, 5]),
+    ],
+)
+def test_29_february(first, last, leap, common):
+    for year, expected in ((2024, leap), (2023, common)):
+        assert sampled("release_min_m3s", season(first, last), datetime(year, 2, 28), "day", 3) == expected
+
+
+@pytest.mark.parametrize(("key", "april"), [("level_max_m", 4), ("level_min_m", 10), ("tariff_ratio", 8)])
+def test_a_change_inside_a_period_takes_the_safe_side_or_the_mean(key, april):
+    assert sampled(key, season((4, 21), (5, 31), 4.0, 10.0), datetime(2024, 3, 1), "month", 4) == [10, april, 4, 10]
+
+
+def test_later_parts_overrule_earlier_ones():
+    limit = Limit(
+        constant=1.0,
+        monthly=(None, 2.0, *[None] * 10),
+        seasons=(Season(first=(2, 2), last=(2, 9), value=3.0),),
+        timeline=Timeline(start=datetime(2024, 2, 2), step="day", values=(None, 4.0, 4.0)),
+        exceptions=(Dated.days(date(2024, 2, 4), date(2024, 2, 4), 5.0),),
+    )
+    assert sampled("seepage_m3s", limit, datetime(2024, 1, 31), "day", 6) == [1, 2, 3, 4, 5, 3]
+
+
+def test_days_without_a_value():
+    assert sampled("release_max_m3s", season((1, 2), (1, 2)), datetime(2024, 1, 1), "day", 2) == [NO_LIMIT, 5]
+    with pytest.raises(InputError, match="no value is given for 2024-03-02"):
+        build_case(set_value(small_project(), "lake", "level_max_m", season((3, 1), (3, 1), 109.0)))
+
+
+def test_faults_name_their_part_and_row():
+    limit = Limit(
+        monthly=(1.0, -1.0, *[None] * 10),
+        seasons=(Season(first=(2, 30), last=(3, 1), value=1.0), Season(first=(1, 1), last=(1, 2))),
+        exceptions=(Dated.days(date(2024, 2, 4), date(2024, 2, 1), 5.0),),
+    )
+    found = [(part, row) for part, row, _message in limit_faults(FIELDS["seepage_m3s"], limit)]
+    assert found == [("monthly", 1), ("seasons", 0), ("seasons", 1), ("exceptions", 0)]
+
+
+def with_outage(first, last, left_kw, **plan):
+    outage = Limit(constant=10_000.0, exceptions=(Dated.days(first, last, left_kw),))
+    project = small_project(**plan)
+    for key, value in {"output_max_kw": outage, "output_min_kw": 3000, "turbine_flow_min_m3s": 12}.items():
+        project = set_value(project, "lake", key, value)
+    return build_case(project).station("lake")
+
+
+def test_an_outage_lowers_the_minima_to_what_remains():
+    lake = with_outage(date(2024, 3, 2), date(2024, 3, 2), 2500.0)
+    assert lake.output_max_kw == (10_000, 2500, 10_000)
+    assert lake.turbine_flow_max_m3s == (40, 10, 40)
+    assert lake.output_min_kw == (3000, 2500, 3000)
+    assert lake.turbine_flow_min_m3s == (12, 10, 12)
+
+
+def test_a_short_outage_takes_its_share_of_a_long_period():
+    lake = with_outage(date(2024, 3, 2), date(2024, 3, 3), 0.0, step="dekad", periods=2)
+    assert (lake.output_max_kw, lake.output_min_kw) == ((8000, 10_000), (2400, 3000))
+
+
+def test_an_outage_in_another_year_changes_nothing():
+    assert with_outage(date(2023, 3, 2), date(2023, 3, 3), 0.0).output_min_kw == 3000
