@@ -1,0 +1,41 @@
+"""The whole cascade, period by period."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from msgspec import Struct
+
+from core.model.case import Case, Floats, Station, per_period
+
+if TYPE_CHECKING:
+    from core.hydraulics.simulation import Simulation
+
+
+class CascadeTable(Struct, frozen=True, kw_only=True, eq=False):
+    storage_m3: Floats
+    """Of all reservoirs, at each boundary."""
+    inflow_m3s: Floats
+    """All local inflows together."""
+    release_m3s: Floats
+    spill_m3s: Floats
+    """Release and spill are those of the `outlets`: what leaves the cascade."""
+    output_kw: Floats
+    energy_kwh: Floats
+
+
+def outlets(case: Case) -> list[Station]:
+    return [station for station in case.stations if station.downstream is None]
+
+
+def cascade_table(simulation: "Simulation") -> CascadeTable:
+    case = simulation.case
+
+    def total(key: str, stations: Sequence[Station]) -> Floats:
+        return np.sum([getattr(simulation.stations[station.id], key) for station in stations], axis=0)
+
+    return CascadeTable(
+        inflow_m3s=np.sum([per_period(station.local_inflow_m3s, case.periods) for station in case.stations], axis=0),
+        **{key: total(key, outlets(case)) for key in ("release_m3s", "spill_m3s")},
+        **{key: total(key, case.stations) for key in ("storage_m3", "output_kw", "energy_kwh")},
+    )

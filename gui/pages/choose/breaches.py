@@ -1,0 +1,48 @@
+"""Broken limits in words."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import TYPE_CHECKING
+
+from core.analysis.ranking import rounded_text
+from core.analysis.trials import limit_name
+from core.i18n import _
+from core.model import calendar
+from core.model.case import Case, Station
+from core.model.result import LimitSpan
+from core.problems import Problem
+from core.units import Units
+
+if TYPE_CHECKING:
+    from core.hydraulics.simulation import Simulation
+
+_IN_A_TOOLTIP = 6
+
+
+def span_text(case: Case, span: LimitSpan, units: Units) -> str:
+    return _("{limit}: passed by {amount}, {dates}").format(
+        limit=limit_name(case, span.station, span.key),
+        amount=rounded_text(span.amount, span.unit, units),
+        dates=calendar.span_text(case.start, case.step, span.first, span.last),
+    )
+
+
+def breach_lines(case: Case, spans: Sequence[LimitSpan], units: Units, most: int) -> str:
+    lines = [span_text(case, span, units) for span in spans[:most]]
+    if len(spans) > most:
+        lines[-1] += " " + _("(and {count} more)").format(count=len(spans) - most)
+    return "\n".join(lines)
+
+
+def breaches_by_period(
+    simulation: "Simulation", station: Station | None, units: Units
+) -> Callable[[int], Problem | None]:
+    """What is broken in a period, at the station or anywhere, to mark a table's row with."""
+    spans = [span for span in simulation.breaches if station is None or span.station == station.id]
+
+    @cache
+    def problem(period: int) -> Problem | None:
+        here = [span for span in spans if span.first <= period <= span.last]
+        return Problem(message=breach_lines(simulation.case, here, units, _IN_A_TOOLTIP)) if here else None
+
+    return problem

@@ -1,0 +1,121 @@
+"""Two objectives against each other, coloured by the third."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QBrush, QColor, QLinearGradient, QPainter, QPen
+
+from core.i18n import _
+from core.model.case import Floats
+from core.model.fields import OBJECTIVE_LABELS, OBJECTIVE_UNITS, Objective
+from gui.charts.chart import tint
+from gui.pages.choose.explore.set_chart import SetChart, shades
+from gui.pages.choose.figures import bare_figure
+from gui.pages.choose.selection import Selection
+from gui.theme import theme
+from gui.widgets.text import with_unit
+
+_SCALE_WIDTH = 50
+_LABEL_WIDTH = 150
+_MOST_LABELS = 12
+_SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
+
+
+class Scatter(SetChart):
+    def __init__(self, selection: Selection) -> None:
+        super().__init__(selection)
+        self._points = pg.ScatterPlotItem(size=8, pen=pg.mkPen(theme().surface, width=0.6))
+        self._xy = np.empty((0, 2))
+        self._brushes: dict[int, QBrush] = {}
+        self._view_of: object = None
+        self.plot.addItem(self._points)
+        self.plot.vb.setDefaultPadding(0.09)
+
+    def show_pair(self, across: Objective, up: Objective, coloured_by: Objective | None) -> None:
+        offer = self.selection.offer
+        self.show_offer(coloured_by)
+        if self._view_of != (view_of := (across, up, offer.run.id, offer.run.time)):
+            self._view_of = view_of
+            self.set_x_axis(_(OBJECTIVE_LABELS[across]), OBJECTIVE_UNITS[across])
+            self.set_y_axis(_(OBJECTIVE_LABELS[up]), OBJECTIVE_UNITS[up])
+            self.plot.layout.setContentsMargins(2, 6, _SCALE_WIDTH if coloured_by else 12, 2)
+            self.show_all()
+        self._xy = np.column_stack([self.x_of(offer.values[across]), self.y_of(offer.values[up])])
+        # pyqtgraph draws a symbol once for each brush object.
+        brushes = [self._brushes.setdefault(colour.rgb(), QBrush(colour)) for colour in self.colours()]
+        order = np.argsort(offer.kept, kind="stable")
+        self._points.setData(pos=self._xy[order], brush=[brushes[at] for at in order])
+
+    def pixels(self) -> Floats:
+        """Where each schedule is drawn."""
+        self.plot.vb.updateMatrix()
+        to = self.plot.vb.childGroup.sceneTransform()
+        return self._xy * [to.m11(), to.m22()] + [to.dx(), to.dy()]
+
+    def distances(self, position: QPointF) -> Floats:
+        return np.linalg.norm(self.pixels() - position.toTuple(), axis=1)
+
+    def draw(self, painter: QPainter) -> None:
+        area, pixels, colours = self.plot.vb.sceneBoundingRect(), self.pixels(), self.colours()
+        if self.coloured_by:
+            self._draw_scale(painter, area, self.coloured_by)
+        painter.setClipRect(area)
+        self._draw_labels(painter, area, pixels)
+        rings = [(at, theme().text, 5.0, 1.3) for at in self.selection.offer.marks]
+        for at, ink, radius, width in [*rings, (self.hovered, theme().accent, 7.0, 2.0)]:
+            if at is not None:
+                painter.setPen(QPen(QColor(ink), width))
+                painter.setBrush(colours[at])
+                painter.drawEllipse(QPointF(*pixels[at]), radius, radius)
+        if (at := self.selection.index) is not None:
+            painter.setPen(QPen(QColor(theme().series[3]), 2.2))
+            painter.setBrush(tint(theme().series[3], 60))
+            painter.drawEllipse(QPointF(*pixels[at]), 9.5, 9.5)
+
+    def _draw_labels(self, painter: QPainter, area: QRectF, pixels: Floats) -> None:
+        """Each goes to the side of its point where it hides least."""
+        metrics, marks = painter.fontMetrics(), self.selection.offer.marks
+        taken = [QRectF(pixels[at, 0] - 6, pixels[at, 1] - 6, 12, 12) for at in marks]
+        for at in sorted(marks)[:_MOST_LABELS]:
+            text = metrics.elidedText(" · ".join(marks[at]), Qt.TextElideMode.ElideRight, _LABEL_WIDTH)
+            size = QSizeF(metrics.horizontalAdvance(text) + 8, metrics.height())
+            boxes = [_beside(QPointF(*pixels[at]), size, side) for side in _SIDES]
+            box = min(boxes, key=lambda box: _hidden(box, area, taken, pixels))
+            taken.append(box)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(tint(theme().surface, 205))
+            painter.drawRoundedRect(box, 3, 3)
+            painter.setPen(QColor(theme().text))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _draw_scale(self, painter: QPainter, area: QRectF, key: Objective) -> None:
+        values, unit, line = self.selection.offer.values[key], OBJECTIVE_UNITS[key], painter.fontMetrics().height()
+        column = QRectF(area.right() + 2, area.top(), _SCALE_WIDTH - 2, area.height() + 2 * line)
+        bar = QRectF(column.center().x() - 12, column.top() + line + 2, 8, column.height() - 2 * line - 4)
+        gradient = QLinearGradient(bar.bottomLeft(), bar.topLeft())
+        palette = shades(theme().name)
+        for step, colour in enumerate(palette):
+            gradient.setColorAt(step / (len(palette) - 1), colour)
+        painter.fillRect(bar, gradient)
+        painter.setPen(QColor(theme().muted))
+        for value, edge in ((values.max(), Qt.AlignmentFlag.AlignTop), (values.min(), Qt.AlignmentFlag.AlignBottom)):
+            flags = edge | Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextDontClip
+            painter.drawText(column, flags, bare_figure(value, unit, self.units))
+        painter.save()
+        painter.translate(bar.right() + 3, column.bottom())
+        painter.rotate(-90)
+        name = with_unit(_(OBJECTIVE_LABELS[key]), unit, self.units)
+        painter.drawText(QRectF(0, 0, column.height(), line), Qt.AlignmentFlag.AlignCenter, name)
+        painter.restore()
+
+
+def _beside(point: QPointF, size: QSizeF, side: tuple[int, int]) -> QRectF:
+    gap = 6 if all(side) else 11
+    box = QRectF(QPointF(), size)
+    box.moveCenter(point + QPointF(side[0] * (size.width() / 2 + gap), side[1] * (size.height() / 2 + gap)))
+    return box
+
+
+def _hidden(box: QRectF, area: QRectF, taken: list[QRectF], pixels: Floats) -> float:
+    under = np.all(np.abs(pixels - box.center().toTuple()) < [box.width() / 2 + 3, box.height() / 2 + 3], axis=1)
+    return 1000 * (not area.contains(box)) + 100 * sum(map(box.intersects, taken)) + float(under.sum())

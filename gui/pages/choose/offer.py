@@ -1,0 +1,70 @@
+"""A run's schedules as they are offered: filtered, marked and named."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from core.analysis.ranking import BALANCED_LABEL, EXTREME_LABELS, extremes, recommended
+from core.i18n import N_, _
+from core.model.fields import OBJECTIVES, Objective
+from core.project.model import AddedSchedule, Project, Run
+
+Range = tuple[float | None, float | None]
+"""The least and the most; None is open."""
+
+_ORIGINS = {"capped": N_("Under caps"), "adjusted": N_("Adjusted by hand"), "reoptimised": N_("Edits kept")}
+# A schedule that was solved for a cap may pass it by the solver's tolerance.
+_SLACK = dict(zip(OBJECTIVES, (0.5, 5e-4, 5e-3), strict=True))
+
+
+class Offer:
+    """Every index is into `run.schedules`."""
+
+    def __init__(self, run: Run, weights: Mapping[Objective, float], ranges: Mapping[Objective, Range]) -> None:
+        self.run, self.ranges = run, ranges
+        schedules, found, objectives = run.schedules, run.result.schedules, run.case.objectives
+        self.values = {key: np.array([getattr(each, key) for each in schedules], dtype=float) for key in OBJECTIVES}
+        self.axes = tuple(key for key in OBJECTIVES if key in objectives or len(objectives) < 2)
+        """The objectives to plot. A plot needs two."""
+        self.kept = np.ones(len(schedules), dtype=bool)
+        for key, (least, most) in ranges.items():
+            if least is not None:
+                self.kept &= self.values[key] >= least - _SLACK[key]
+            if most is not None:
+                self.kept &= self.values[key] <= most + _SLACK[key]
+        self.extremes = extremes(found, objectives)
+        within = np.flatnonzero(self.kept[: len(found)]).tolist()
+        self.balanced = within[recommended([found[at] for at in within], objectives, weights)] if within else None
+        """Of the search's own schedules that pass the filter."""
+        self.marks = self._marks()
+
+    def _marks(self) -> dict[int, list[str]]:
+        marks: dict[int, list[str]] = {pin.index: [pin.name] for pin in self.run.pins}
+        found = len(self.run.result.schedules)
+        for index, added in enumerate(self.run.added, found):
+            marks.setdefault(index, [_(_ORIGINS[added.origin])])
+        labels = [(self.balanced, BALANCED_LABEL)] + [(at, EXTREME_LABELS[key]) for key, at in self.extremes.items()]
+        for at, text in labels:
+            if at is not None and found > 1 and _(text) not in marks.setdefault(at, []):
+                marks[at].append(_(text))
+        return marks
+
+    def added(self, index: int | None) -> AddedSchedule | None:
+        found = len(self.run.result.schedules)
+        return None if index is None or index < found else self.run.added[index - found]
+
+    def pin_name(self, index: int | None) -> str | None:
+        return next((pin.name for pin in self.run.pins if pin.index == index), None)
+
+    def title(self, index: int | None) -> str:
+        """None is the nearest schedule of a run that found none."""
+        if index is None:
+            return _("Nearest schedule")
+        return " · ".join([_("Schedule {number}").format(number=index + 1), *self.marks.get(index, ())])
+
+    def short_title(self, index: int | None) -> str:
+        return self.title(index) if index is None or index not in self.marks else self.marks[index][0]
+
+
+def run_title(project: Project, run: Run) -> str:
+    return f"{project.plan(run.plan).title} · {run.time:%m-%d %H:%M:%S}"

@@ -1,0 +1,135 @@
+"""The Choose page."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from core.i18n import _
+from gui.document import Document
+from gui.pages.choose.explore.explorer import Explorer
+from gui.pages.choose.parts import centred, narrow_combo
+from gui.pages.choose.selection import Selection
+from gui.pages.choose.summary import Summary
+from gui.pages.choose.tabs.adjust import AdjustTab
+from gui.pages.choose.tabs.charts import ChartsTab
+from gui.pages.choose.tabs.indicators import IndicatorsTab
+from gui.pages.choose.tabs.limits import LimitsTab
+from gui.pages.choose.tabs.periods import PeriodsTab
+from gui.pages.choose.tabs.pins import PinsTab
+from gui.pages.choose.tabs.practice import PracticeTab
+from gui.pages.choose.tabs.tab import Tab
+from gui.pages.choose.tabs.years import YearsTab
+from gui.pages.page import Page
+from gui.theme import theme
+from gui.widgets.card import GAP, Card, row
+from gui.widgets.text import button, label
+
+
+class ChoosePage(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.selection = Selection(self, document)
+        self.explorer, self.details = Explorer(self.selection), Details(self.selection)
+        self._content = QSplitter(childrenCollapsible=False, handleWidth=GAP)
+        for at, (card, width) in enumerate(((self.explorer, 440), (self.details, 815))):
+            self._content.addWidget(card)
+            self._content.setStretchFactor(at, width)
+        self._content.setSizes([440, 815])
+        self._outdated, self._empty = self._outdated_banner(), self._empty_card()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(GAP, GAP, GAP, GAP)
+        layout.setSpacing(6)
+        layout.addWidget(self._outdated)
+        layout.addWidget(self._content, 1)
+        layout.addWidget(self._empty, 1)
+
+    def _outdated_banner(self) -> QWidget:
+        banner = QFrame()
+        banner.setObjectName("outdated")
+        banner.setStyleSheet(f"#outdated {{ background: {theme().warning_fill}; border-radius: 6px; }}")
+        text = label(_("The inputs have changed since this run. Its schedules are for the inputs as they were."))
+        layout = row(text, None, button(_("Go to Run"), self._go_to_run, "quiet"))
+        layout.setContentsMargins(12, 0, 4, 0)
+        banner.setLayout(layout)
+        return banner
+
+    def _empty_card(self) -> QWidget:
+        card, self._reason = Card(), centred()
+        self._latest = button(_("Show the latest run of another plan"), self._show_latest)
+        card.body.addStretch(2)
+        card.body.addWidget(label(_("No schedule to choose from yet"), "title"), 0, Qt.AlignmentFlag.AlignHCenter)
+        card.body.addWidget(self._reason)
+        card.body.addLayout(row(None, button(_("Go to Run"), self._go_to_run, "primary"), self._latest, None))
+        card.body.addStretch(3)
+        return card
+
+    def refresh(self) -> None:
+        document, run = self.document, self.document.run
+        showable = run is not None and bool(run.schedules or run.result.diagnosis)
+        if run and showable:
+            self.selection.show(run)
+        else:
+            text = (
+                _("The run of “{plan}” ended before it found a schedule.") if run else _("Run the plan “{plan}” first.")
+            )
+            self._reason.setText(text.format(plan=document.plan.title))
+            self._latest.setVisible(any(each.plan != document.plan.id for each in document.project.runs))
+        self._outdated.setVisible(run is not None and showable and document.is_outdated(run))
+        self._content.setVisible(showable)
+        self._empty.setVisible(not showable)
+
+    def _go_to_run(self) -> None:
+        self.document.page_requested.emit("run")
+
+    def _show_latest(self) -> None:
+        others = [run for run in self.document.project.runs if run.plan != self.document.plan.id]
+        self.document.select_run(others[-1].id)
+
+
+class Details(Card):
+    """All about the selected schedule."""
+
+    def __init__(self, selection: Selection) -> None:
+        super().__init__()
+        self._selection = selection
+        self.summary, self.tabs, self.stations = (
+            Summary(selection),
+            QTabWidget(),
+            narrow_combo(_("The station on show")),
+        )
+        for name, kind in (
+            (_("Over time"), ChartsTab),
+            (_("By period"), PeriodsTab),
+            (_("Indicators"), IndicatorsTab),
+            (_("Binding limits"), LimitsTab),
+            (_("Adjust"), AdjustTab),
+            (_("Pinned"), PinsTab),
+            (_("Today's practice"), PracticeTab),
+            (_("Other years"), YearsTab),
+        ):
+            self.tabs.addTab(kind(selection), name)
+        self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 7px 9px; }")
+        self.tabs.setCornerWidget(self.stations)
+        self.tabs.setCurrentIndex(selection.memory("view").get("tab", 0))
+        self.body.setSpacing(4)
+        self.body.addWidget(self.summary)
+        self.body.addWidget(self.tabs, 1)
+        self.tabs.currentChanged.connect(self._open_tab)
+        self.stations.activated.connect(lambda: selection.show_station(self.stations.currentData()))
+        selection.offer_changed.connect(self._show_stations)
+        selection.station_changed.connect(self._show_stations)
+
+    def _open_tab(self, at: int) -> None:
+        self._selection.memory("view")["tab"] = at
+        self._show_stations()
+
+    def _show_stations(self) -> None:
+        selection, tab = self._selection, self.tabs.currentWidget()
+        assert isinstance(tab, Tab)
+        self.stations.clear()
+        if not tab.reservoirs_only:
+            self.stations.addItem(_("Whole cascade"), None)
+        for station in selection.stations:
+            if station.kind == "storage" or not tab.reservoirs_only:
+                self.stations.addItem(station.title, station.id)
+        shown = selection.reservoir if tab.reservoirs_only else selection.station
+        self.stations.setCurrentIndex(self.stations.findData(shown.id) if shown else 0)

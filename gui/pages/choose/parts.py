@@ -1,0 +1,116 @@
+"""Small widgets that several parts of the page use."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QButtonGroup, QComboBox, QHeaderView, QLabel, QSizePolicy, QVBoxLayout, QWidget
+
+from gui.widgets.card import clear_layout, row
+from gui.widgets.table import Column, Table
+from gui.widgets.text import LabelRole, button, label, restyle, tooltip
+
+_NARROWEST = 70
+
+
+class TableSlot(QWidget):
+    """Holds a `table` whose columns depend on what is shown. While they stay, so do its order and scroll position."""
+
+    table: Table
+
+    def __init__(self, make: Callable[[list[Column]], Table], *, elastic: int | None = None) -> None:
+        """The `elastic` column shrinks before the table scrolls sideways."""
+        super().__init__()
+        self._make, self._elastic = make, elastic
+        self._columns: list[Column] = []
+        self._layout = column(self)
+
+    def show_data(self, columns: Sequence[Column], data: Sequence[Any]) -> None:
+        if list(columns) != self._columns:
+            clear_layout(self._layout)
+            self._columns = list(columns)
+            self.table = self._make(self._columns)
+            if self._elastic is not None:
+                header = self.table.horizontalHeader()
+                header.setMinimumSectionSize(_NARROWEST)
+                header.setSectionResizeMode(self._elastic, QHeaderView.ResizeMode.Stretch)
+            self._layout.addWidget(self.table)
+            self.table.show()
+        self.table.set_data(data)
+
+
+class Tile(QWidget):
+    """A large figure under its caption."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.caption, self.value, self._unit = squeezable(label("", "muted")), label("", "title"), label("", "muted")
+        self._unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
+        self._unit.setContentsMargins(0, 0, 0, 2)
+        layout = column(self, 0)
+        layout.addWidget(self.caption)
+        layout.addLayout(row(self.value, self._unit, None))
+
+    def show_figure(self, caption: str, value: str, unit: str = "", tip: str = "") -> None:
+        self.caption.setText(caption)
+        self.value.setText(value)
+        self._unit.setText(unit)
+        self.setToolTip(tooltip(tip))
+
+
+def column(widget: QWidget, spacing: int = 6) -> QVBoxLayout:
+    layout = QVBoxLayout(widget)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    return layout
+
+
+def squeezable(text: QLabel) -> QLabel:
+    """A long name in it is cut off, and does not widen the window."""
+    text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return text
+
+
+def narrow_combo(tip: str) -> QComboBox:
+    """Its width does not follow its entries, which users name."""
+    combo = QComboBox()
+    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    combo.setMinimumContentsLength(11)
+    combo.setMaxVisibleItems(20)
+    combo.setToolTip(tooltip(tip))
+    return combo
+
+
+class Switch(QWidget):
+    """A row of buttons of which one is down."""
+
+    switched = Signal(int)
+
+    def __init__(self, *names: str) -> None:
+        super().__init__()
+        self._group = QButtonGroup(self)
+        for at, name in enumerate(names):
+            self._group.addButton(button(name), at)
+            self._group.button(at).setCheckable(True)
+        self._group.button(0).setChecked(True)
+        self._group.idClicked.connect(self.switched)
+        layout = row(*self._group.buttons())
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(layout)
+
+    @property
+    def position(self) -> int:
+        return self._group.checkedId()
+
+
+def centred(text: str = "") -> QLabel:
+    """What stands in a space that has nothing to show yet."""
+    message = label(text, "muted", wrap=True)
+    message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    message.setContentsMargins(40, 0, 40, 0)
+    return message
+
+
+def say(target: QLabel, text: str, role: LabelRole = "") -> None:
+    target.setText(text)
+    restyle(target, "role", role)

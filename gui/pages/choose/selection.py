@@ -1,0 +1,233 @@
+"""What the parts of the page share."""
+
+from typing import TYPE_CHECKING, Any
+
+from msgspec.structs import replace
+from PySide6.QtCore import QObject, Signal
+
+from core.analysis.draft import Draft, recovered_draft
+from core.i18n import _
+from core.model.case import Case, Station, upstream_first
+from core.model.fields import Objective
+from core.model.result import Schedule
+from core.project.added import with_added
+from core.project.model import AddedSchedule, Pin, Run
+from core.project.runs import add_schedule, with_run
+from gui.document import Document
+from gui.pages.choose.offer import Offer, Range
+from gui.tasks import Task, start_task
+
+if TYPE_CHECKING:
+    from core.analysis.loosening import Loosening
+    from core.analysis.optima import Optima
+    from core.analysis.trials import Trials
+    from core.hydraulics.simulation import Simulation, Simulator
+
+_SIMULATORS_KEPT = 8
+
+
+class Selection(QObject):
+    """The run on show and its selected schedule. The selection is `Run.chosen`, so it is saved and can be undone."""
+
+    offer_changed = Signal()
+    selected = Signal()
+    """`index` or `simulation` is another."""
+    hovered = Signal(object)
+    """The index of the schedule under the mouse, or None."""
+    station_changed = Signal()
+    project_changed = Signal()
+
+    offer: Offer
+    """Set by the first `show`."""
+
+    def __init__(self, parent: QObject, document: Document) -> None:
+        super().__init__(parent)
+        self.document, self.units = document, document.units
+        self.index: int | None = None
+        """None stands for the nearest schedule of a run that found none."""
+        self.simulation: Simulation | None = None
+        """None until the model's kernels have loaded."""
+        self._run: Run | None = None
+        self._simulated: Schedule | None = None
+        self._simulators: dict[int, Simulator] = {}
+        self._loading: Task | None = None
+
+    def memory(self, name: str) -> dict[Any, Any]:
+        """A place that outlives the page, though not the project."""
+        memory = self.document.view_state.setdefault(f"choose.{name}", {})
+        assert isinstance(memory, dict)
+        return memory
+
+    @property
+    def run(self) -> Run:
+        assert self._run is not None
+        return self._run
+
+    @property
+    def schedule(self) -> Schedule:
+        if self.index is not None:
+            return self.run.schedules[self.index]
+        assert self.run.result.diagnosis is not None
+        return self.run.result.diagnosis.nearest
+
+    @property
+    def stations(self) -> list[Station]:
+        return upstream_first(self.run.case)
+
+    @property
+    def station(self) -> Station | None:
+        """None is the whole cascade."""
+        return next((s for s in self.run.case.stations if s.id == self.memory("view").get("station")), None)
+
+    @property
+    def reservoir(self) -> Station:
+        """The station on show if it stores, or else the one whose level is an objective."""
+        station, case = self.station, self.run.case
+        return station if station and station.kind == "storage" else case.station(case.peak_level_station)
+
+    def show(self, run: Run) -> None:
+        """It must have a schedule, or a nearest one."""
+        last, self._run = self._run, run
+        if last is None or (last.id, last.time) != (run.id, run.time):
+            self.simulation = None
+            self._make_offer()
+        elif (last.added, last.pins) != (run.added, run.pins):
+            self._make_offer()
+        else:
+            self._follow_selection()
+        self.project_changed.emit()
+
+    def show_station(self, station_id: str | None) -> None:
+        self.memory("view")["station"] = station_id
+        self.station_changed.emit()
+
+    def set_range(self, key: Objective, limits: Range) -> None:
+        self.set_ranges({**self.offer.ranges, key: limits})
+
+    def set_ranges(self, ranges: dict[Objective, Range]) -> None:
+        self.memory("ranges")[self.run.id, self.run.time] = {k: v for k, v in ranges.items() if v != (None, None)}
+        self._make_offer()
+
+    def set_weight(self, key: Objective, weight: float) -> None:
+        """The selection goes with the recommendation."""
+        self.memory("weights")[key] = weight
+        self._make_offer()
+        if self.offer.balanced is not None:
+            self.select(self.offer.balanced)
+
+    def select(self, index: int) -> None:
+        self.change_run(_("Choose a schedule"), replace(self.run, chosen=index), merge=("choose", self.run.id))
+
+    def change_run(self, text: str, run: Run, *, merge: object = None) -> None:
+        self.document.edit(text, with_run(self.document.project, run), merge=merge)
+
+    def add(self, text: str, to: Run, added: AddedSchedule, *, succeeds: Schedule | None = None) -> None:
+        """Add a schedule and choose it. It takes the place of one that it `succeeds`, if that is an unpinned draft.
+
+        The run may have changed, or gone, while the schedule was being solved.
+        """
+        run = next((run for run in self.document.project.runs if run.id == to.id and run.case is to.case), None)
+        if run is None:
+            return
+        for index, old in enumerate(run.added, len(run.result.schedules)):
+            if old.schedule is succeeds and old.origin == "adjusted" and all(pin.index != index for pin in run.pins):
+                self.change_run(text, replace(with_added(run, index, added), chosen=index))
+                return
+        self.change_run(text, replace(add_schedule(run, added), chosen=len(run.schedules)))
+
+    def preview(self, simulation: "Simulation") -> None:
+        """Show a schedule that is not yet in the project, while it is dragged."""
+        self.simulation, self._simulated = simulation, None
+        self.selected.emit()
+
+    @property
+    def previewing(self) -> bool:
+        return self.simulation is not None and self._simulated is None
+
+    def draft(self) -> Draft:
+        """The selected schedule with the edits that made it, if any."""
+        schedule, added, result = self.schedule, self.offer.added(self.index), self.run.result
+        if schedule not in (drafts := self.memory("drafts")):
+            if added is None or added.origin != "adjusted":
+                return Draft(start=schedule, curve=schedule)
+            others = list(self.run.schedules[: self.index])
+            nearest = [result.diagnosis.nearest] if result.diagnosis else []
+            drafts[schedule] = recovered_draft(self.run.case, schedule, others + nearest)
+        return drafts[schedule]
+
+    def pins(self) -> list[tuple[Run, Pin]]:
+        """Of all runs."""
+        return [(run, pin) for run in self.document.project.runs for pin in run.pins]
+
+    def simulate(self, run: Run, index: int) -> "Simulation":
+        return self.simulator(run.case).simulate(run.schedules[index].storage_m3)
+
+    def gains_key(self) -> object:
+        return self.run.id, self.run.time, self.schedule
+
+    def gains(self) -> "list[Loosening] | None":
+        """What loosening its limits would earn the selected schedule, if that has been solved."""
+        return self.memory("gains").get(self.gains_key())
+
+    def years_key(self, *, of_schedule: bool) -> object:
+        """What an answer about other years holds for. Their inflow can change without the run's being outdated."""
+        return self.run.id, self.run.time, self.document.project.records, self.schedule if of_schedule else None
+
+    def trials(self) -> "Trials | None":
+        return self.memory("years").get(self.years_key(of_schedule=True))
+
+    def optima(self) -> "Optima | None":
+        return self.memory("years").get(self.years_key(of_schedule=False))
+
+    def simulator(self, case: Case | None = None) -> "Simulator":
+        """Of the run's case, or another's. Only once there is a `simulation`."""
+        case = case or self.run.case
+        if id(case) not in self._simulators:
+            if len(self._simulators) >= _SIMULATORS_KEPT:
+                del self._simulators[next(iter(self._simulators))]
+            self._simulators[id(case)] = _simulator_of(case)
+        return self._simulators[id(case)]
+
+    def _make_offer(self) -> None:
+        run = self.run
+        self.offer = Offer(run, self.memory("weights"), self.memory("ranges").get((run.id, run.time), {}))
+        self.index = self._wanted_index()
+        self._simulate()
+        self.offer_changed.emit()
+        self.selected.emit()
+
+    def _follow_selection(self) -> None:
+        if self._wanted_index() != self.index:
+            self.index = self._wanted_index()
+            self._simulate()
+            self.selected.emit()
+
+    def _wanted_index(self) -> int | None:
+        first = 0 if self.run.schedules else None
+        return next((at for at in (self.run.chosen, self.offer.balanced) if at is not None), first)
+
+    def _simulate(self) -> None:
+        case, schedule = self.run.case, self.schedule
+        if self._simulators:
+            if self.simulation is None or self._simulated is not schedule:
+                self.simulation, self._simulated = self.simulator().simulate(schedule.storage_m3), schedule
+        elif self._loading is None:
+            self._loading = start_task(self, lambda job: _first_simulator(case, schedule), done=self._loaded)
+
+    def _loaded(self, simulator: "Simulator") -> None:
+        self._simulators[id(simulator.case)] = simulator
+        self._simulate()
+        self.selected.emit()
+
+
+def _simulator_of(case: Case) -> "Simulator":
+    from core.hydraulics.simulation import Simulator
+
+    return Simulator(case)
+
+
+def _first_simulator(case: Case, schedule: Schedule) -> "Simulator":
+    """The first simulation loads or compiles the kernels; later ones take milliseconds."""
+    simulator = _simulator_of(case)
+    simulator.simulate(schedule.storage_m3)
+    return simulator

@@ -1,0 +1,99 @@
+"""The head of the selected schedule: its name, its objectives, what it costs, Pin and Export."""
+
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from core.analysis.ranking import BALANCED_LABEL, EXTREME_LABELS, trade_off_text
+from core.i18n import _
+from core.model.result import Schedule
+from core.project.added import without_added
+from core.project.runs import pin_schedule
+from gui.pages.choose.export import Export
+from gui.pages.choose.figures import bare_figure
+from gui.pages.choose.parts import Tile, column, say, squeezable
+from gui.pages.choose.selection import Selection
+from gui.widgets.card import row
+from gui.widgets.dialogs import ask_text
+from gui.widgets.text import button, label, tooltip
+
+
+class Summary(QWidget):
+    def __init__(self, selection: Selection) -> None:
+        super().__init__()
+        self._selection = selection
+        self.title, self.sentence = squeezable(label("", "title")), label("", wrap=True)
+        self.energy, self.plain, self.level, self.release = Tile(), Tile(), Tile(), Tile()
+        self._remove = button(_("Remove"), self._remove_added, "quiet", tip=_("Take this schedule out of the set."))
+        self._pin = button(_("Pin…"), self._toggle_pin, tip=_("Name this schedule, to compare it with others."))
+        self.export = Export(selection)
+        head, tiles = row(self.title, self.export.open_button, self._remove, self._pin, self.export), QHBoxLayout()
+        head.setStretch(0, 1)
+        for tile in (self.energy, self.plain, self.level, self.release):
+            tiles.addWidget(tile, 1)
+        layout = column(self, 4)
+        layout.addLayout(head)
+        layout.addLayout(tiles)
+        layout.addWidget(self.sentence)
+        selection.selected.connect(self._show)
+
+    def _show(self) -> None:
+        selection, simulation = self._selection, self._selection.simulation
+        schedule, added = (
+            simulation.schedule if simulation else selection.schedule,
+            selection.offer.added(selection.index),
+        )
+        title = " · ".join(filter(None, [selection.offer.title(selection.index), added.note if added else ""]))
+        self.title.setText(title)
+        self.title.setToolTip(tooltip(title))
+        self._remove.setVisible(added is not None)
+        self._pin.setText(_("Pin…") if selection.offer.pin_name(selection.index) is None else _("Unpin"))
+        self._pin.setEnabled(selection.index is not None)
+        self._show_figures(schedule)
+        words = self._trade_off(schedule)
+        if simulation is None:
+            say(self.sentence, _("Preparing the model. The first time, this takes a while."), "muted")
+        elif simulation.feasible:
+            say(self.sentence, words)
+        else:
+            say(self.sentence, f"{_('This schedule breaks limits.')} {words}".strip(), "error")
+
+    def _show_figures(self, schedule: Schedule) -> None:
+        simulation, case, units = self._selection.simulation, self._selection.run.case, self._selection.units
+        plain = simulation.plain_energy_kwh if simulation else None
+        watched = _(", ").join(case.station(key).title for key in case.peak_release_stations or ())
+        level = f"{_('Peak level')} · {case.station(case.peak_level_station).title}"
+        release = " · ".join(filter(None, [_("Peak release"), watched]))
+        for tile, caption, value, unit in (
+            (self.energy, _("Weighted energy"), schedule.energy_kwh, "kWh"),
+            (self.plain, _("Plain energy"), plain, "kWh"),
+            (self.level, level, schedule.peak_level_m, "m"),
+            (self.release, release, schedule.peak_release_m3s, "m³/s"),
+        ):
+            tile.show_figure(caption, "–" if value is None else bare_figure(value, unit, units), units.symbol(unit))
+
+    def _trade_off(self, schedule: Schedule) -> str:
+        """Against the schedule that was adjusted, or else against the first objective's best."""
+        selection, offer, objectives = self._selection, self._selection.offer, self._selection.run.case.objectives
+        draft = selection.draft()
+        if draft.edits or selection.previewing:
+            words = trade_off_text(schedule, draft.start, selection.units)
+            return _("Against the schedule before the edits: {trade_off}").format(trade_off=words)
+        if not offer.extremes:
+            return ""
+        key, best = next(iter(offer.extremes.items()))
+        name, other = (BALANCED_LABEL, offer.balanced) if best == selection.index else (EXTREME_LABELS[key], best)
+        if other is None or other == selection.index:
+            return _("This schedule keeps every limit.")
+        words = trade_off_text(schedule, selection.run.schedules[other], selection.units, objectives)
+        return _("Against “{name}”: {trade_off}").format(name=_(name), trade_off=words)
+
+    def _toggle_pin(self) -> None:
+        selection, index = self._selection, self._selection.index
+        assert index is not None
+        if selection.offer.pin_name(index) is not None:
+            selection.change_run(_("Unpin"), pin_schedule(selection.run, index, None))
+        elif name := ask_text(self, _("A name for this schedule:"), selection.offer.short_title(index)):
+            selection.change_run(_("Pin a schedule"), pin_schedule(selection.run, index, name))
+
+    def _remove_added(self) -> None:
+        assert self._selection.index is not None
+        self._selection.change_run(_("Remove a schedule"), without_added(self._selection.run, self._selection.index))

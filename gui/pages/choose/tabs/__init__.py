@@ -1,0 +1,1 @@
+"""The right of the page: one tab for each question about the selected schedule."""

@@ -1,0 +1,103 @@
+"""The selected schedule over time: level, flows and output."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QColor
+
+from core.analysis.cascade import cascade_table, outlets
+from core.i18n import _
+from core.model.case import Floats, Station, per_period, upstream_first
+from core.model.fields import CASCADE_OUTPUT_MIN
+from gui.charts.chart import tint
+from gui.pages.choose.tabs.tab import Tab
+from gui.pages.choose.time_charts import TimeChart, TimeCharts
+from gui.theme import series_colour, theme
+
+if TYPE_CHECKING:
+    from core.hydraulics.simulation import Simulation
+
+_MOST_LAYERS = 10
+_LAYER_COLOURS = ["#27549c", "#2a86bd", "#3db3bd", "#82cf9b", "#d5dc76", "#f2bb5c"]
+
+
+class ChartsTab(Tab):
+    def build(self) -> None:
+        self.level = TimeChart(_("Level"), "m", self.units)
+        self.flow = TimeChart(_("Flow"), "m³/s", self.units)
+        self.output = TimeChart(_("Output"), "kW", self.units)
+        self.charts = TimeCharts(self.level, self.flow, self.output, stretches=(10, 9, 11))
+        self.body.addWidget(self.charts)
+
+    def draw(self, simulation: "Simulation") -> None:
+        station = self.selection.station
+        self.charts.begin(simulation.case)
+        draw_level(self.level, simulation, station or self.selection.reservoir)
+        if station is None:
+            self._draw_cascade(simulation)
+        else:
+            draw_flows(self.flow, simulation, station)
+            layer = (_("Output"), tint(series_colour(2), 150), simulation.stations[station.id].output_kw)
+            self.output.stack(simulation.case.boundaries(), [layer])
+            self.output.limit(simulation.case, station, "output_max_kw", theme().error)
+            self.output.limit(simulation.case, station, "output_min_kw", theme().text)
+        for chart in self.charts.charts:
+            shade_breaches(chart, simulation, station)
+
+    def _draw_cascade(self, simulation: "Simulation") -> None:
+        case, edges, table = simulation.case, simulation.case.boundaries(), cascade_table(simulation)
+        last = _(", ").join(station.title for station in outlets(case))
+        names = (
+            _("All local inflow"),
+            _("Release at {station}").format(station=last),
+            _("Spill at {station}").format(station=last),
+        )
+        _draw_flows(self.flow, simulation, names, (table.inflow_m3s, table.release_m3s, table.spill_m3s))
+        self.output.stack(edges, _output_layers(simulation))
+        self.output.read_out(edges, table.output_kw, _("Whole cascade"), theme().text)
+        if case.cascade_output_min_kw is not None:
+            firm = per_period(case.cascade_output_min_kw, case.periods)
+            self.output.periods(edges, firm, _(CASCADE_OUTPUT_MIN.label), theme().text, dashed=True, width=1)
+
+
+def _output_layers(simulation: "Simulation") -> list[tuple[str, QColor, Floats]]:
+    """Upstream first, from dark to light. Of many plants, the smallest share a layer."""
+    outputs = {key: table.output_kw for key, table in simulation.stations.items()}
+    ranked = sorted(outputs, key=lambda key: -outputs[key].sum())
+    rest = ranked[_MOST_LAYERS - 1 :] if len(ranked) > _MOST_LAYERS else []
+    named = [(s.title, outputs[s.id]) for s in upstream_first(simulation.case) if s.id not in rest]
+    if rest:
+        named.append((_("{count} others").format(count=len(rest)), np.sum([outputs[key] for key in rest], axis=0)))
+    colours = pg.ColorMap(None, _LAYER_COLOURS).map(np.linspace(0, 1, len(named)), mode="qcolor")
+    return [(name, colour, values) for colour, (name, values) in zip(colours, named, strict=True)]
+
+
+def draw_level(chart: TimeChart, simulation: "Simulation", station: Station) -> None:
+    name = _("Level at {station}").format(station=station.title)
+    chart.levels(simulation.case.boundaries(), simulation.stations[station.id].level_m, name, series_colour(0), width=2)
+    chart.level_limits(simulation.case, station)
+
+
+def draw_flows(chart: TimeChart, simulation: "Simulation", station: Station) -> None:
+    table = simulation.stations[station.id]
+    names = _("Inflow"), _("Release"), _("Spill")
+    _draw_flows(chart, simulation, names, (table.inflow_m3s, table.release_m3s, table.spill_m3s))
+    chart.limit(simulation.case, station, "release_max_m3s", theme().error)
+    chart.limit(simulation.case, station, "release_min_m3s", theme().muted)
+
+
+def _draw_flows(chart: TimeChart, simulation: "Simulation", names: tuple[str, ...], flows: tuple[Floats, ...]) -> None:
+    edges = simulation.case.boundaries()
+    chart.stack(edges, [(names[0], tint(series_colour(5), 110), flows[0])])
+    chart.periods(edges, flows[1], names[1], series_colour(0), width=1).setZValue(1)
+    chart.stack(edges, [(names[2], tint(series_colour(1), 170), flows[2])])
+
+
+def shade_breaches(chart: TimeChart, simulation: "Simulation", station: Station | None) -> None:
+    """Shade the periods in which a limit in the chart's unit is broken, at the station or anywhere."""
+    broken = np.zeros(simulation.case.periods)
+    for span in simulation.breaches:
+        if span.unit == chart.unit and (station is None or span.station == station.id):
+            broken[span.first : span.last + 1] = 1
+    chart.shade(simulation.case.boundaries(), broken, _("Limit broken"), theme().error)

@@ -1,0 +1,147 @@
+"""Which limits bind and when, and what loosening each would earn."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+
+from core.analysis.loosening import Loosening, binding_limits, loosening_gains, step_text
+from core.analysis.trials import limit_name
+from core.i18n import _
+from core.model import calendar
+from core.model.case import Case
+from core.model.result import LimitSpan
+from gui.charts.chart import Chart
+from gui.pages.choose.activity import Activity
+from gui.pages.choose.breaches import breach_lines
+from gui.pages.choose.figures import number_column
+from gui.pages.choose.parts import TableSlot, say
+from gui.pages.choose.tabs.tab import Tab
+from gui.theme import series_colour, theme
+from gui.widgets.card import row
+from gui.widgets.table import NumberColumn, Table, TextColumn
+from gui.widgets.text import button, label
+
+if TYPE_CHECKING:
+    from core.hydraulics.simulation import Simulation
+
+_MOST_BARS = 9
+_NAME_WIDTH = 190
+_DATES_LISTED = 12
+
+
+class LimitsTab(Tab):
+    def build(self) -> None:
+        self.timeline = Timeline()
+        hint = _("No limit binds here.")
+        self.slot = TableSlot(lambda columns: Table(columns, self.units, sortable=True, hint=hint), elastic=2)
+        self._solve = button(_("What would loosening earn?"), self._solve_gains)
+        self.activity = Activity(self._solve)
+        self.warnings, self._note = label("", wrap=True), label("", "muted", wrap=True)
+        foot = row(self._note, self.activity)
+        foot.setStretch(0, 1)
+        self.body.addWidget(self.warnings)
+        self.body.addWidget(self.timeline, 1)
+        self.body.addWidget(self.slot, 1)
+        self.body.addLayout(foot)
+
+    def draw(self, simulation: "Simulation") -> None:
+        station, solved = self.selection.station, self.selection.gains()
+        limits = [
+            limit
+            for limit in solved or binding_limits(simulation)
+            if station is None or limit.adjustment.station == station.id
+        ]
+        broken = [span for span in simulation.breaches if station is None or span.station == station.id]
+        self.timeline.show_spans(simulation.case, broken, [span for limit in limits for span in limit.spans])
+        self._show_table(simulation.case, limits)
+        self._show_warnings(simulation)
+        self._solve.setEnabled(simulation.feasible and bool(simulation.binding))
+        self._note.setText(
+            _("Each limit was loosened alone and the plan solved again, within this schedule's peaks.")
+            if solved
+            else _("A limit binds while the schedule sits right at it. Only such a limit costs energy.")
+        )
+
+    def _show_warnings(self, simulation: "Simulation") -> None:
+        if simulation.breaches:
+            say(self.warnings, breach_lines(simulation.case, simulation.breaches, self.units, 3), "error")
+        elif simulation.beyond_curves:
+            say(self.warnings, breach_lines(simulation.case, simulation.beyond_curves, self.units, 2), "warning")
+        self.warnings.setVisible(bool(simulation.breaches or simulation.beyond_curves))
+
+    def _show_table(self, case: Case, limits: Sequence[Loosening]) -> None:
+        gains = [limit.gain_kwh for limit in limits]
+        self.slot.show_data(
+            [
+                TextColumn(_("Limit")),
+                NumberColumn(_("Periods"), decimals=0),
+                TextColumn(_("When")),
+                TextColumn(_("If it were")),
+                number_column(_("Energy gain"), "kWh", self.selection.schedule.energy_kwh / 10, self.units),
+            ],
+            [
+                [limit_name(case, limit.adjustment.station, limit.adjustment.key) for limit in limits],
+                [limit.periods for limit in limits],
+                [_dates(case, limit.spans) for limit in limits],
+                [step_text(limit.adjustment, self.units) for limit in limits],
+                gains,
+            ],
+        )
+
+    def _solve_gains(self) -> None:
+        simulation = self.selection.simulation
+        assert simulation is not None
+        self.activity.start(
+            lambda job: loosening_gains(
+                simulation, on_progress=lambda done, count: job.report(done / count), should_stop=lambda: job.cancelled
+            ),
+            partial(self._keep, self.selection.gains_key()),
+            in_parts=True,
+        )
+
+    def _keep(self, key: object, limits: list[Loosening]) -> None:
+        self.selection.memory("gains")[key] = limits
+        self.redraw()
+
+
+def _dates(case: Case, spans: Sequence[LimitSpan]) -> str:
+    dates = [calendar.span_text(case.start, case.step, span.first, span.last) for span in spans[:_DATES_LISTED]]
+    return _(", ").join(dates + ["…"] * (len(spans) > _DATES_LISTED))
+
+
+class Timeline(Chart):
+    """A row of bars for each of the first few limits."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        axis = self.plot.getAxis("left")
+        axis.setWidth(_NAME_WIDTH)
+        axis.setStyle(hideOverlappingLabels=False)
+        self.plot.invertY()
+
+    def show_spans(self, case: Case, broken: Sequence[LimitSpan], binding: Sequence[LimitSpan]) -> None:
+        self.clear()
+        edges = self.x_of(case.boundaries())
+        limits = list(dict.fromkeys((span.station, span.key) for span in (*broken, *binding)))[:_MOST_BARS]
+        for spans, name, colour in (
+            (binding, _("Limit binds"), series_colour(0)),
+            (broken, _("Limit broken"), theme().error),
+        ):
+            bars = [(s.first, s.last + 1, limits.index(key)) for s in spans if (key := (s.station, s.key)) in limits]
+            if bars:
+                first, past, line = np.array(bars).T
+                self.legend.add(name, colour, "point")
+                self.plot.addItem(
+                    pg.BarGraphItem(x0=edges[first], x1=edges[past], y=line, height=0.55, brush=colour, pen=colour)
+                )
+        names = [self._shortened(limit_name(case, *limit)) for limit in limits]
+        self.plot.getAxis("left").setTicks([list(enumerate(names))])
+        self.plot.setLimits(xMin=edges[0], xMax=edges[-1], yMin=-0.6, yMax=max(len(limits), 3) - 0.4)
+        self.plot.setRange(xRange=edges[[0, -1]], yRange=(-0.6, max(len(limits), 3) - 0.4), padding=0)
+
+    def _shortened(self, name: str) -> str:
+        return self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, _NAME_WIDTH - 12)

@@ -1,0 +1,132 @@
+"""Pinned schedules of all runs, overlaid and in a table of differences."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from msgspec.structs import replace
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QIcon, QPixmap
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter, QWidget
+
+from core.analysis.differences import differences, unlike_text
+from core.i18n import _
+from core.project.model import Pin, Run
+from core.project.runs import pin_schedule
+from gui.pages.choose.offer import run_title
+from gui.pages.choose.parts import centred, column
+from gui.pages.choose.tabs.comparison import DifferencesTable
+from gui.pages.choose.tabs.tab import Tab
+from gui.pages.choose.time_charts import TimeChart, TimeCharts
+from gui.theme import series_colour, theme
+from gui.widgets.card import row
+from gui.widgets.dialogs import ask_text
+from gui.widgets.text import button, label, tooltip
+
+if TYPE_CHECKING:
+    from core.hydraulics.simulation import Simulation
+
+
+class Entry(NamedTuple):
+    name: str
+    colour: str
+    simulation: "Simulation"
+
+
+class PinsTab(Tab):
+    """The selected schedule is shown with the pinned ones, so that it can be held against them before it is pinned."""
+
+    reservoirs_only = True
+
+    def build(self) -> None:
+        self._pins: list[tuple[Run, Pin]] = []
+        self.level, self.release = TimeChart(_("Level"), "m", self.units), TimeChart(_("Release"), "m³/s", self.units)
+        self.charts = TimeCharts(self.level, self.release)
+        self.list, self.differences = QListWidget(), DifferencesTable(self.units)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.itemDoubleClicked.connect(self._select)
+        self._caution = label("", "warning", wrap=True)
+        self._none = centred(
+            _("Press Pin on a few schedules, of this run or of others, to see them side by side here.")
+        )
+        self._content = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        top, side = QSplitter(childrenCollapsible=False), QWidget()
+        actions = ((_("Select"), self._select), (_("Rename"), self._rename), (_("Unpin"), self._unpin))
+        buttons = row(*(button(text, act, "quiet") for text, act in actions))
+        buttons.setSpacing(0)
+        layout = column(side, 2)
+        layout.addWidget(self.list)
+        layout.addLayout(buttons)
+        top.addWidget(self.charts)
+        top.addWidget(side)
+        top.setStretchFactor(0, 1)
+        top.setSizes([600, 180])
+        self._content.addWidget(top)
+        self._content.addWidget(self.differences)
+        self._content.setSizes([270, 180])
+        self.body.addWidget(self._caution)
+        self.body.addWidget(self._content, 1)
+        self.body.addWidget(self._none, 1)
+
+    def sources(self) -> tuple[object, ...]:
+        return *super().sources(), self.selection.document.project.runs
+
+    def draw(self, simulation: "Simulation") -> None:
+        self._pins = self.selection.pins()
+        entries = self._entries(simulation)
+        caution = unlike_text([entry.simulation for entry in entries])
+        self._caution.setText(caution)
+        self._caution.setVisible(bool(caution))
+        self._none.setVisible(not self._pins)
+        self._content.setVisible(bool(self._pins))
+        if self._pins:
+            self._show_list(entries)
+            self._overlay(simulation, entries)
+            rows = differences([entry.simulation for entry in entries])
+            self.differences.show_rows([entry.name for entry in entries], rows)
+
+    def _entries(self, selected: "Simulation") -> list[Entry]:
+        selection, entries = self.selection, []
+        names = [pin.name for _run, pin in self._pins]
+        for at, (run, pin) in enumerate(self._pins):
+            name = pin.name if names.count(pin.name) == 1 else f"{pin.name} ({names[: at + 1].count(pin.name)})"
+            entries.append(Entry(name, series_colour(at), selection.simulate(run, pin.index)))
+        if selection.offer.pin_name(selection.index) is None:
+            entries.append(Entry(_("This schedule"), theme().text, selected))
+        return entries
+
+    def _show_list(self, entries: list[Entry]) -> None:
+        current = max(self.list.currentRow(), 0)
+        self.list.clear()
+        for (run, _pin), entry in zip(self._pins, entries, strict=False):
+            swatch = QPixmap(10, 10)
+            swatch.fill(QColor(entry.colour))
+            item = QListWidgetItem(QIcon(swatch), entry.name, self.list)
+            item.setToolTip(tooltip(run_title(self.selection.document.project, run)))
+        self.list.setCurrentRow(min(current, len(self._pins) - 1))
+
+    def _overlay(self, selected: "Simulation", entries: list[Entry]) -> None:
+        station = self.selection.reservoir
+        self.charts.begin(selected.case, *(entry.simulation.case for entry in entries))
+        for name, colour, simulation in entries:
+            if table := simulation.stations.get(station.id):
+                edges = simulation.case.boundaries()
+                self.level.levels(edges, table.level_m, name, colour)
+                self.release.periods(edges, table.release_m3s, name, colour, width=1)
+        self.release.legend.clear()
+        self.level.level_limits(selected.case, station)
+
+    def _select(self) -> None:
+        run, pin = self._pins[self.list.currentRow()]
+        self.selection.change_run(_("Choose a schedule"), replace(run, chosen=pin.index))
+        self.selection.document.select_run(run.id)
+
+    def _rename(self) -> None:
+        run, pin = self._pins[self.list.currentRow()]
+        if name := ask_text(self, _("A name for this schedule:"), pin.name):
+            self.selection.change_run(_("Rename"), pin_schedule(run, pin.index, name))
+
+    def _unpin(self) -> None:
+        run, pin = self._pins[self.list.currentRow()]
+        self.selection.change_run(_("Unpin"), pin_schedule(run, pin.index, None))

@@ -1,0 +1,151 @@
+"""The selected schedule against today's practice: the operating chart, or recorded levels."""
+
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QWidget
+
+from core.analysis.cascade import cascade_table
+from core.analysis.differences import differences
+from core.analysis.practice import FORESIGHT_CAVEAT, SOURCE_LABELS, Baseline, Source, gain_over, project_baseline
+from core.analysis.trials import limit_name
+from core.i18n import _
+from core.problems import InputError
+from core.project.edits import with_station
+from core.project.model import ProjectStation
+from gui.pages.choose.figures import bare_figure
+from gui.pages.choose.parts import Switch, Tile, centred, column, say
+from gui.pages.choose.tabs.comparison import DifferencesTable
+from gui.pages.choose.tabs.practice_editors import OperatingChartDialog, RecordedLevelsDialog
+from gui.pages.choose.tabs.tab import Tab
+from gui.pages.choose.time_charts import TimeChart, TimeCharts
+from gui.tasks import Task, report_failure, start_task
+from gui.theme import series_colour, theme
+from gui.widgets.card import row
+from gui.widgets.dialogs import run_dialog
+from gui.widgets.text import button, label
+
+if TYPE_CHECKING:
+    from core.hydraulics.simulation import Simulation
+
+_LIMITS_NAMED = 2
+
+
+class PracticeTab(Tab):
+    reservoirs_only = True
+
+    def build(self) -> None:
+        self._task: Task | None = None
+        self.switch = Switch(*map(_, SOURCE_LABELS.values()))
+        self._edit = button("", self._edit_source, "quiet")
+        self.gain, self.ours, self.theirs, self.stored = Tile(), Tile(), Tile(), Tile()
+        self.level, self.output = TimeChart(_("Level"), "m", self.units), TimeChart(_("Output"), "kW", self.units)
+        self.charts = TimeCharts(self.level, self.output)
+        self.differences = DifferencesTable(self.units, changes=False)
+        self.notes, self.message, self._content = label("", "muted", wrap=True), centred(), QWidget()
+        self._lay_out()
+        self.switch.switched.connect(self.redraw)
+
+    def _lay_out(self) -> None:
+        tiles, halves = QHBoxLayout(), QSplitter(childrenCollapsible=False)
+        for tile in (self.gain, self.ours, self.theirs, self.stored):
+            tiles.addWidget(tile, 1)
+        halves.addWidget(self.charts)
+        halves.addWidget(self.differences)
+        halves.setStretchFactor(0, 1)
+        halves.setSizes([375, 410])
+        layout = column(self._content)
+        layout.addLayout(tiles)
+        layout.addWidget(halves, 1)
+        layout.addWidget(self.notes)
+        self._content.hide()
+        self.body.addLayout(row(self.switch, None, self._edit))
+        self.body.addWidget(self._content, 1)
+        self.body.addWidget(self.message, 1)
+
+    @property
+    def _source(self) -> Source:
+        return list(SOURCE_LABELS)[self.switch.position]
+
+    def _own_station(self) -> ProjectStation | None:
+        """None if the reservoir has been removed since the run."""
+        return next((s for s in self.selection.document.project.stations if s.id == self.selection.reservoir.id), None)
+
+    def sources(self) -> tuple[object, ...]:
+        return *super().sources(), self.selection.document.project.stations
+
+    def draw(self, simulation: "Simulation") -> None:
+        project, source = self.selection.document.project, self._source
+        self._edit.setText(_("Edit the operating chart…") if source == "chart" else _("Enter or import levels…"))
+        self._edit.setEnabled(self._own_station() is not None)
+        if self._task:
+            self._task.abandon()
+        if not any(s.operating_chart if source == "chart" else s.recorded_levels for s in project.stations):
+            self._say(
+                _("Enter the plant's operating chart to see what this schedule gains over it.")
+                if source == "chart"
+                else _("Enter or import the levels recorded on the plan's dates to see the gain over them.")
+            )
+            return
+        self.message.setText(_("Simulating…"))
+        self._task = start_task(
+            self,
+            lambda job: project_baseline(project, simulation, source),
+            done=lambda baseline: self._show(simulation, baseline),
+            failed=self._fail,
+        )
+
+    def _say(self, text: str, *, fault: bool = False) -> None:
+        say(self.message, text, "warning" if fault else "muted")
+        self._content.hide()
+        self.message.show()
+
+    def _fail(self, error: BaseException) -> None:
+        if isinstance(error, InputError):
+            self._say("\n".join(str(error).splitlines()[:8]), fault=True)
+        else:
+            report_failure(error)
+
+    def _show(self, simulation: "Simulation", baseline: Baseline) -> None:
+        self.message.hide()
+        self._content.show()
+        names, pair = (_("This schedule"), _(SOURCE_LABELS[baseline.source])), (simulation, baseline.simulation)
+        self._show_gain(simulation, baseline)
+        self.differences.show_rows(names, differences(pair))
+        case, station = simulation.case, self.selection.reservoir
+        self.charts.begin(case)
+        for at, (name, each) in enumerate(zip(names, pair, strict=True)):
+            self.level.levels(case.boundaries(), each.stations[station.id].level_m, name, series_colour(at))
+            self.output.periods(case.boundaries(), cascade_table(each).output_kw, name, series_colour(at), width=1)
+        self.level.level_limits(case, station)
+        self.output.legend.clear()
+        notes = [_(FORESIGHT_CAVEAT), *baseline.notes]
+        if limits := list(dict.fromkeys(limit_name(case, span.station, span.key) for span in baseline.breaches)):
+            listed = _("; ").join(limits[:_LIMITS_NAMED] + ["…"] * (len(limits) > _LIMITS_NAMED))
+            notes.append(_("Limits that today's practice breaks: {limits}").format(limits=listed))
+        self.notes.setText(" ".join(notes))
+
+    def _show_gain(self, simulation: "Simulation", baseline: Baseline) -> None:
+        gain, symbol = gain_over(simulation, baseline), self.units.symbol("kWh")
+
+        def amount(value: float, sign: str = "") -> str:
+            return bare_figure(value, "kWh", self.units, like=gain.energy_kwh, sign=sign)
+
+        share = "" if gain.percent is None else f" · {gain.percent:+z.2f}%"
+        tip = _("Plain energy, less that of today's practice, plus the worth of the extra water left in store.")
+        self.gain.show_figure(_("Energy gain"), amount(gain.corrected_kwh, "+"), symbol + share, tip)
+        self.ours.show_figure(_("This schedule"), amount(gain.energy_kwh), symbol)
+        self.theirs.show_figure(_(SOURCE_LABELS[baseline.source]), amount(gain.baseline_kwh), symbol)
+        self.stored.show_figure(_("Correction for end storage"), amount(gain.stored_kwh, "+"), symbol, tip)
+        self.gain.value.setStyleSheet(f"color: {theme().good if gain.corrected_kwh >= 0 else theme().error}")
+
+    def _edit_source(self) -> None:
+        document, station = self.selection.document, self._own_station()
+        assert station is not None
+        if self._source == "chart":
+            chart = OperatingChartDialog(self, station, self.selection.run.case.start, self.units)
+            changed = replace(station, operating_chart=chart.zones) if run_dialog(chart) else station
+        else:
+            levels = RecordedLevelsDialog(self, station, self.units)
+            changed = replace(station, recorded_levels=levels.readings) if run_dialog(levels) else station
+        document.edit(_(SOURCE_LABELS[self._source]), with_station(document.project, changed))

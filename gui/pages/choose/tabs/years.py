@@ -1,0 +1,85 @@
+"""The other years on record: the selected schedule followed through each, and the best that each allows."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtWidgets import QWidget
+
+from core.analysis.optima import optimise_years
+from core.analysis.trials import try_years
+from core.i18n import N_, _
+from core.project.build import cases_for_years
+from gui.pages.choose.activity import Activity
+from gui.pages.choose.parts import Switch, centred
+from gui.pages.choose.tabs.tab import Tab
+from gui.pages.choose.tabs.year_views import OptimaView, TrialsView
+from gui.tasks import Job
+from gui.widgets.card import row
+from gui.widgets.text import button
+
+if TYPE_CHECKING:
+    from core.hydraulics.simulation import Simulation
+
+_OUTDATED = N_("The inputs have changed since this run. Run the plan again to try other years.")
+_ABOUT_TRIALS = N_(
+    "The optimiser knew this year's inflow in advance; an operator does not. Follow this schedule's levels "
+    "as a target, with no foresight, through every year on record, and see how it holds."
+)
+_ABOUT_OPTIMA = N_(
+    "Find the schedule with the most energy for every year on record, to see the energy by frequency and "
+    "the band in which the best levels lie."
+)
+
+
+class YearsTab(Tab):
+    reservoirs_only = True
+
+    def build(self) -> None:
+        self.switch = Switch(_("Follow this schedule"), _("Best of each year"))
+        self._start = button("", self._work)
+        self.activity = Activity(self._start)
+        self.trials, self.optima, self.message = TrialsView(self.units), OptimaView(self.units), centred()
+        self.body.addLayout(row(self.switch, None, self.activity))
+        for part in (self.trials, self.optima, self.message):
+            self.body.addWidget(part, 1)
+            part.hide()
+        self.switch.switched.connect(self.redraw)
+
+    def sources(self) -> tuple[object, ...]:
+        project = self.selection.document.project
+        return *super().sources(), project.stations, project.records, project.plans
+
+    def draw(self, simulation: "Simulation") -> None:
+        selection, following = self.selection, self.switch.position == 0
+        outdated, trials, optima = selection.document.is_outdated(selection.run), selection.trials(), selection.optima()
+        self._start.setText(_("Test every year") if following else _("Optimise every year"))
+        self._start.setEnabled(not outdated)
+        shown: QWidget = self.message
+        if following and trials and trials.years:
+            shown = self.trials
+            self.trials.show_years(trials, simulation, selection.reservoir)
+        elif not following and optima and optima.years:
+            shown = self.optima
+            self.optima.show_years(optima, simulation, selection.reservoir)
+        self.message.setText(_(_OUTDATED if outdated else _ABOUT_TRIALS if following else _ABOUT_OPTIMA))
+        for part in (self.trials, self.optima, self.message):
+            part.setVisible(part is shown)
+
+    def _work(self) -> None:
+        selection, following = self.selection, self.switch.position == 0
+        project, run = selection.document.project, selection.run
+        solve: Callable[..., Any] = partial(try_years, schedule=selection.schedule) if following else optimise_years
+
+        def work(job: Job) -> Any:
+            return solve(
+                cases_for_years(project, project.plan(run.plan)),
+                on_progress=lambda done, count: job.report(done / count),
+                should_stop=lambda: job.cancelled,
+            )
+
+        self.activity.start(work, partial(self._keep, selection.years_key(of_schedule=following)), in_parts=True)
+
+    def _keep(self, key: object, answer: object) -> None:
+        self.selection.memory("years")[key] = answer
+        self.redraw()
