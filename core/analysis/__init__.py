@@ -1,14 +1,17 @@
 """What a planner asks of a schedule. Importing a module here loads no kernels (but `following`); calling it may.
 
 indicators   what plants report, by station and for the cascade
+cascade      the whole cascade, period by period
 aggregation  a schedule by months or dekads
 ranking      the extremes, the balanced recommendation, the trade-off in words
 differences  several schedules side by side
 editing      levels and releases set by hand, and optimising the rest
+draft        a schedule while its curve is being dragged
 loosening    what loosening each binding limit would earn
 practice     the operating chart and recorded levels, and the gain over them
 trials       a level curve followed through other years
 optima       the best schedule of every year
 batch        many solves at once, with progress and Stop
 following    the compiled operator behind `practice` and `trials`
+warmup       compiling it ahead of its first use
 """

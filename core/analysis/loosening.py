@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 LEVEL_STEP_M = 0.5
 SHARE_STEP = 0.1
 _LEVEL_SHIFTS = {"level_min_m": -LEVEL_STEP_M, "level_max_m": LEVEL_STEP_M}
-_AT_THE_CAP = 1e-4
+_AT_THE_CAP = {"level_max_m": 0.005, "release_max_m3s": 0.05}
 
 
 class Loosening(Struct, frozen=True, kw_only=True):
@@ -110,9 +110,9 @@ def _caps(simulation: "Simulation", loosening: Loosening | None) -> Sequence[flo
         return caps
     first, last = case.peak_window or (0, case.periods - 1)
     watched = ((case.peak_level_station,), case.peak_release_stations or tuple(simulation.stations))
-    for which, (key, cap) in enumerate(zip(("level_max_m", "release_max_m3s"), caps, strict=True)):
+    for which, (key, cap) in enumerate(zip(_AT_THE_CAP, caps, strict=True)):
         if cap is not None and step.key == key and step.station in watched[which]:
             limit = per_period(getattr(case.station(step.station), key), case.periods)[first : last + 1]
-            if np.isclose(limit, cap, rtol=0, atol=max(0.005, _AT_THE_CAP * cap * which)).any():
+            if np.abs(limit - cap).min() <= _AT_THE_CAP[key]:
                 caps[which] = cap * step.scale + step.shift
     return caps

@@ -18,7 +18,7 @@ from core.analysis.indicators import indicators
 from core.analysis.ranking import energy_share_text, rounded_text
 from core.i18n import N_, _
 from core.model.calendar import moment_text
-from core.model.case import Case, Floats, Station
+from core.model.case import Case, Floats, Station, per_period
 from core.model.curves import storage_at
 from core.model.result import LimitSpan
 from core.model.values import number_fault
@@ -215,12 +215,13 @@ def stored_energy_kwh(simulation: "Simulation", other: "Simulation", *, weighted
 
     It is valued at the mean water rate, over both simulations, of each plant that it would pass.
     """
-    case, total = simulation.case, 0.0
+    case, seconds, total = simulation.case, simulation.case.seconds(), 0.0
     kwh_per_m3 = {}
     for station in case.stations:
-        both = [indicators(each, station.id) for each in (simulation, other)]
-        water = sum(each.turbine_m3 for each in both)
-        energy = sum(each.weighted_energy_kwh if weighted else each.energy_kwh for each in both)
+        one, two = simulation.stations[station.id], other.stations[station.id]
+        ratios = per_period(station.tariff_ratio if weighted else None, case.periods, 1.0)
+        water = float((one.turbine_m3s + two.turbine_m3s) @ seconds)
+        energy = float((one.energy_kwh + two.energy_kwh) @ ratios)
         kwh_per_m3[station.id] = energy / water if water > 0 else 0.0
     for station_id, ours in simulation.schedule.storage_m3.items():
         theirs = other.schedule.storage_m3[station_id]

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.analysis.differences import differences, unlike_text
 from core.analysis.loosening import Loosening, step_text
-from core.analysis.practice import FORESIGHT_CAVEAT, SOURCE_LABELS, Baseline, gain_over
+from core.analysis.practice import FORESIGHT_CAVEAT, SOURCE_LABELS, Baseline, gain_over, gain_text
 from core.analysis.ranking import BALANCED_LABEL, EXTREME_LABELS, extremes, recommended, trade_off_text
 from core.analysis.trials import limit_name
 from core.files.plan_workbook.book import Book
@@ -99,7 +99,10 @@ def add_front(book: Book, simulator: Simulator, chosen: Schedule, front: Sequenc
 
 def add_practice(book: Book, simulation: Simulation, baselines: Sequence[Baseline]) -> None:
     page = book.page(_("Gain"), _("Gain over today's practice"))
-    page.line(_(FORESIGHT_CAVEAT), "fact")
+    page.gap()
+    for baseline in baselines:
+        page.fact(_(SOURCE_LABELS[baseline.source]), gain_text(gain_over(simulation, baseline), book.units))
+    page.line(_(FORESIGHT_CAVEAT))
     rows = [(baseline, weighted) for baseline in baselines for weighted in (False, True)]
     gains = [gain_over(simulation, baseline, weighted=weighted) for baseline, weighted in rows]
     page.gap()

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from copy import copy
 from typing import Any, Literal, NamedTuple, cast
 
+from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 
 from core.files.sheets import new_cell, put, text_width
@@ -65,8 +65,7 @@ class Cells:
             key = (look, row.formats[position] if row.formats else MINUTE, isinstance(value, str))
             if key not in self._styles:
                 self._styles[key] = cast(Any, new_cell(self._sheet, None, **_style(*key)))._style
-            cell = new_cell(self._sheet, None, _style=copy(self._styles[key]))
-            cells.append(put(cell, value))
+            cells.append(put(Cell(self._sheet, row=1, column=1, style_array=self._styles[key]), value))
         return cells
 
 
