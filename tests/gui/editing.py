@@ -1,5 +1,7 @@
 """Working in a table as one does in Excel."""
 
+import time
+
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit
@@ -62,3 +64,12 @@ def entry_of(page, key):
     """Where a station's number, or the usual value of a limit, is typed."""
     entry = page.form.line_of(key).entry
     return entry.focusProxy() or entry
+
+
+def import_when_read(dialog):
+    """An answer to the import dialog."""
+    while dialog.busy:
+        QApplication.processEvents()
+        time.sleep(0.005)
+    assert dialog.reading is not None, dialog.status.text()
+    dialog.import_button.click()

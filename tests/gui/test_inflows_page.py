@@ -13,7 +13,7 @@ from core.project.model import INFLOW_KEY
 from gui.pages.inflows.frequency_tab import FrequencyTab
 from gui.pages.inflows.local_tab import LocalInflowsTab
 from gui.pages.inflows.records_tab import RecordsTab
-from tests.gui.editing import choose, paste, select, sheet, shown, tip, type_cell
+from tests.gui.editing import choose, import_when_read, paste, select, sheet, shown, tip, type_cell
 from tests.gui.helpers import assert_drew, click, type_into, visible_text
 
 
@@ -181,3 +181,15 @@ def test_too_few_years_are_explained(page):
     tab = page.show_tab(FrequencyTab)
     assert "3 or more years" in visible_text(tab)
     assert not tab.use.isEnabled()
+
+
+def test_a_file_is_imported_for_a_station_in_one_step(page, dialogs, tmp_path):
+    path = tmp_path / "水文站.txt"
+    path.write_text(sheet([["日期", "流量(m3/s)"], *days([3, 4, 5])]), encoding="utf-16", newline="")
+    tab = page.show_tab(LocalInflowsTab)
+    tab.select("s2")
+    dialogs.answer(path, import_when_read)
+    click(tab, "Import…")
+    project = page.document.project
+    assert project.record(project.station("s2").inflow.record).flows_m3s.tolist() == [3, 4, 5]
+    assert page.document.undo_stack.count() == 1

@@ -11,7 +11,7 @@ from core.project.limits import Limit, Season
 from core.project.model import ProjectStation, fields_for
 from gui.pages.stations.drawing import river_order
 from gui.pages.stations.overview import KEYS
-from tests.gui.editing import choose, click_station, entry_of, paste, sheet, shown, tip, type_cell
+from tests.gui.editing import choose, click_station, entry_of, import_when_read, paste, sheet, shown, tip, type_cell
 from tests.gui.helpers import assert_drew, click, type_into, visible_text
 
 
@@ -122,7 +122,7 @@ def test_a_falling_curve_is_marked_revealed_and_sorted(window, page):
     click(pane, "Sort the rows")
     assert chitan(page).values["level_storage"] == ((240, 1e8), (260, 3e8), (280, 9e8))
     area = page.pane_of("level_area")
-    click(area, "Derive from the level-storage curve")
+    click(area, "Derive from storage")
     assert chitan(page).values["level_area"] == ((240, 1e7), (260, 2e7), (280, 3e7))
     assert window.document.problems == ()
 
@@ -166,3 +166,34 @@ def test_a_change_of_units_keeps_the_station_and_the_tab(window, page):
     page = window.show_page("stations")
     assert entry_of(page, "output_max_kw").text() == "3"
     assert page.tabs.tabText(page.tabs.currentIndex()) == "Expected output"
+
+
+def test_imported_stations_update_their_namesakes_in_one_step(page, dialogs, tmp_path):
+    path, before = tmp_path / "电站.csv", page.document.project
+    rows = [
+        "电站,正常蓄水位(m),汛限水位(m),装机容量(MW)",
+        "Chitan,276,,120",
+        "Dayan,198,,33",
+        "甲,500,495,10",
+        "乙,400,,20",
+    ]
+    path.write_text("\n".join(rows), encoding="gbk")
+    dialogs.answer(path, import_when_read)
+    page.pane_of("level_max_m")
+    click(page, "Import…")
+    project = page.document.project
+    assert chitan(page).values["level_max_m"] == replace(before.stations[0].values["level_max_m"], constant=276)
+    assert project.station("dayan").values["level_m"] == 198
+    assert (links(page)["甲"], links(page)["乙"]) == ("乙", None)
+    assert project.stations[-2].values["level_max_m"].seasons[0].value == 495
+    assert "added: 2. Updated: 2" in dialogs.shown[0]
+    page.document.undo_stack.undo()
+    assert page.document.project is before
+
+
+def test_a_curve_is_imported(page, dialogs, tmp_path):
+    path = tmp_path / "tailwater.csv"
+    path.write_text("尾水位(m),流量(m3/s)\n208,0\n210,100\n212,900\n", encoding="utf-8")
+    dialogs.answer(path, import_when_read)
+    click(page.pane_of("tailwater"), "Import…")
+    assert chitan(page).values["tailwater"] == ((0, 208), (100, 210), (900, 212))

@@ -73,6 +73,13 @@ def test_columns_go_where_their_headers_say(curve, dialogs):
     assert len(curve.edits) == 1
 
 
+@pytest.mark.parametrize("unit", ["mm/day", "m/day", "s²/m⁵", "h", "m²", "km²", "kW", "m³/s"])
+def test_a_header_in_the_unit_on_show_changes_nothing(make, unit):
+    table = make([NumberColumn("Value", unit)], [[2.5]], editable=True)
+    paste(table, f"Value ({table.cells.units.symbol(unit)})\n{shown(table)[0][0]}\n")
+    assert table.edits == []
+
+
 def test_two_rows_are_turned_and_decimal_commas_read(curve):
     paste(curve, sheet([["Level", 1, 2, 3, 4], ["Storage", "0,5", "1,25", 2, 3]]))
     assert curve.values() == [[1, 2, 3, 4], [0.5e8, 1.25e8, 2e8, 3e8]]

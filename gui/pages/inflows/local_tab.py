@@ -38,7 +38,8 @@ _HELP = {
 
 class LocalInflowsTab(QWidget):
     record_wanted = Signal(str)
-    """For the station with this id."""
+    import_wanted = Signal(str)
+    """Both are for the station with this id."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -80,7 +81,11 @@ class LocalInflowsTab(QWidget):
         self.flow.committed.connect(lambda flow: self._change(flow_m3s=flow))
         self.remark = label("", "muted", wrap=True)
         self.chart = Hydrograph()
-        self._record_line = row(self.record, button(_("New record"), lambda: self.record_wanted.emit(self.station.id)))
+        self._record_line = row(
+            self.record,
+            button(_("New record"), lambda: self.record_wanted.emit(self.station.id)),
+            button(_("Import…"), lambda: self.import_wanted.emit(self.station.id)),
+        )
         self._record_line.setStretch(0, 1)
         self._form = QFormLayout()
         self._form.addRow(_("Source"), self.kind)

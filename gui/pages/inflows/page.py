@@ -63,6 +63,7 @@ class InflowsPage(Page):
             self._stack.addWidget(self._built[kind])
             if kind is LocalInflowsTab:
                 self._built[kind].record_wanted.connect(self._add_record_for)
+                self._built[kind].import_wanted.connect(self._import_record_for)
         self._built[kind].refresh()
         self._stack.setCurrentWidget(self._built[kind])
         remark, text, self._next = self._next_step()
@@ -75,6 +76,9 @@ class InflowsPage(Page):
 
     def _add_record_for(self, station_id: str) -> None:
         self.show_tab(RecordsTab).add_blank(station_id)
+
+    def _import_record_for(self, station_id: str) -> None:
+        self.show_tab(RecordsTab).import_records(station_id)
 
     def _next_step(self) -> Step:
         document, project, plan = self.document, self.document.project, self.document.plan

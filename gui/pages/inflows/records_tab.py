@@ -1,5 +1,6 @@
 """The list of records, beside the selected one."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -93,13 +94,21 @@ class RecordsTab(QWidget):
                 "In Excel, copy a column of dates with one or more columns of flows beside it, then paste them here. "
                 "A column headed with a station's name becomes that station's inflow."
             ),
+            _("A yearbook's grid, dekads by month or any other layout is best imported as a file."),
         ]
         paste = button(_("Paste from Excel"), self.paste_records, "primary")
-        return welcome(_("Bring your inflows"), lines, paste, button(_("Type a new record"), self.add_blank))
+        return welcome(
+            _("Bring your inflows"),
+            lines,
+            paste,
+            button(_("Import a file…"), self.import_records),
+            button(_("Type a new record"), self.add_blank),
+        )
 
     def _list_card(self) -> Card:
         card = Card(_("Records"))
         card.setFixedWidth(236)
+        card.header.addWidget(button(_("Import…"), self.import_records, "quiet", tip=_("Import flows")))
         card.body.addWidget(self.list, 1)
         tip = _("New records from copied dates and flows, one for each column")
         card.body.addLayout(row(button(_("New"), self.add_blank), button(_("Paste"), self.paste_records, tip=tip)))
@@ -128,11 +137,12 @@ class RecordsTab(QWidget):
         self.list.blockSignals(False)
         self.pane.show_record(project.records[current])
 
-    def add_records(self, text: str, records: list[Record], station_id: str | None = None) -> None:
-        before = self._document.project
-        project = with_records(before, records, station_id)
-        self._document.view_state[_SELECTED] = project.records[len(before.records)].id
-        self._document.edit(text, project)
+    def add_records(self, text: str, records: Sequence[Record], station_id: str | None = None) -> None:
+        if records:
+            project = with_records(self._document.project, records, station_id)
+            self._document.view_state[_SELECTED] = project.records[-len(records)].id
+            self._document.edit(text, project)
+        self._document.said.emit(_("Records added: {count}.").format(count=len(records)))
 
     def add_blank(self, station_id: str | None = None) -> None:
         """On the plan's dates, for the given station or else the first that lacks an inflow."""
@@ -141,6 +151,12 @@ class RecordsTab(QWidget):
         blank = Record(name=station.title if station else "", start=plan.start, step=plan.step, flows_m3s=read_only([]))
         self.add_records(_("Add record"), [blank], station.id if station else None)
         self.pane.table.reveal(0, 1)
+
+    def import_records(self, station_id: str | None = None) -> None:
+        from gui.dialogs.table_import import import_flows
+
+        if reading := import_flows(self):
+            self.add_records(_("Import flows"), reading.records, station_id)
 
     def paste_records(self) -> None:
         try:
@@ -158,9 +174,7 @@ class RecordsTab(QWidget):
             for header, (start, step, values) in zip(block.headers[1:], columns, strict=True)
             if not np.isnan(values).all()
         ]
-        if records:
-            self.add_records(_("Paste records"), records)
-        self._document.said.emit(_("Records added: {count}.").format(count=len(records)))
+        self.add_records(_("Paste records"), records)
 
     def _duplicate(self) -> None:
         record = self.pane.record

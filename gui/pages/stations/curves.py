@@ -50,8 +50,11 @@ class CurvePane(QWidget):
         self.remark = label("", "muted", wrap=True)
         self._sort = button(_("Sort the rows"), self._sort_rows)
         actions = [button(_("Paste"), self._paste_whole, tip=_("Replace the curve with two columns copied in Excel"))]
+        actions.append(button(_("Import…"), self._import))
         if field.key == "level_area":
-            actions.append(button(_("Derive from the level-storage curve"), self._derive))
+            actions.insert(
+                0, button(_("Derive from storage"), self._derive, tip=_("The slope of the level-storage curve"))
+            )
         sides = QHBoxLayout()
         sides.addWidget(self.table)
         sides.addWidget(self.chart, 1)
@@ -102,6 +105,12 @@ class CurvePane(QWidget):
 
     def _paste_whole(self) -> None:
         self.table.paste(replacing=True)
+
+    def _import(self) -> None:
+        from gui.dialogs.table_import import import_curve
+
+        if reading := import_curve(self, self.field.key, units=self.chart.units):
+            self._selection.set(self.field.key, reading.curve)
 
     def _sort_rows(self) -> None:
         rows = [point for point in self._selection.points(self.field.key) if point != (None, None)]

@@ -2,17 +2,16 @@
 
 from typing import Any
 
-from msgspec.structs import replace
 from PySide6.QtCore import Signal
 
 from core.i18n import _
 from core.model.fields import FIELDS, KIND_LABELS
 from core.problems import InputError, Problem
-from core.project.edits import set_value
 from core.project.limits import Limit
 from core.project.model import INFLOW_KEY, Project, ProjectStation
 from gui.document import Document
 from gui.pages.stations.form import FIRST_KEYS
+from gui.pages.stations.from_table import with_usual_value
 from gui.widgets.card import Card
 from gui.widgets.dialogs import show_error
 from gui.widgets.table import NumberColumn, Table, TextColumn
@@ -66,7 +65,7 @@ class Overview(Card):
             for key, values in zip(KEYS, data[1:], strict=True):
                 for station, value in zip(self._stations, values, strict=True):
                     if value != _usual_value(station, key):
-                        project = _with_usual_value(project, station, key, value)
+                        project = _with_checked_value(project, station, key, value)
         except InputError as error:
             self._fill()
             show_error(self, error, _("Nothing was changed."))
@@ -79,11 +78,9 @@ def _usual_value(station: ProjectStation, key: str) -> Any:
     return value.constant if isinstance(value, Limit) else value
 
 
-def _with_usual_value(project: Project, station: ProjectStation, key: str, value: float | None) -> Project:
-    field, old = FIELDS[key], station.values.get(key)
+def _with_checked_value(project: Project, station: ProjectStation, key: str, value: float | None) -> Project:
+    field = FIELDS[key]
     if field.only and field.only != station.kind:
         message = _("only a station of the kind {kind} has it").format(kind=_(KIND_LABELS[field.only]))
         raise InputError([Problem(message=message, place=_(", ").join([station.title, _(field.label)]))])
-    if isinstance(old, Limit) and not old.is_constant:
-        return set_value(project, station.id, key, replace(old, constant=value))
-    return set_value(project, station.id, key, value)
+    return with_usual_value(project, station.id, key, value)

@@ -18,6 +18,7 @@ from gui.pages.page import Page
 from gui.pages.stations.curves import CurvePane
 from gui.pages.stations.drawing import ROW_HEIGHT, CascadeDrawing, river_order
 from gui.pages.stations.form import StationForm
+from gui.pages.stations.from_table import with_station_rows
 from gui.pages.stations.limits import LimitsPane
 from gui.pages.stations.overview import Overview
 from gui.pages.stations.selection import Selection
@@ -66,7 +67,10 @@ class StationsPage(Page):
             _("3.  On the Run page, choose the dates and press Run."),
         ]
         return welcome(
-            _("Describe your cascade"), lines, button(_("Add the first station"), self._add_below, "primary")
+            _("Describe your cascade"),
+            lines,
+            button(_("Add the first station"), self._add_below, "primary"),
+            button(_("Import stations…"), self._import),
         )
 
     def _cascade_card(self) -> Card:
@@ -85,7 +89,9 @@ class StationsPage(Page):
         tip = _("The figures of all stations in one table")
         self._table_button = button(_("Table"), self._toggle_table, "quiet", tip=tip)
         self._table_button.setCheckable(True)
+        card.header.addWidget(button(_("Import…"), self._import, "quiet", tip=_("Import stations")))
         card.header.addWidget(self._table_button)
+        card.header.setSpacing(0)
         card.body.addWidget(self._river, 1)
         card.body.addWidget(label(_("Drag a station onto the one that it flows into."), "muted", wrap=True))
         below = button(_("Add below"), self._add_below, tip=_("Add a station below"))
@@ -252,6 +258,18 @@ class StationsPage(Page):
         self.document.view_state[_SELECTED] = station.downstream
         self.document.edit(_("Remove station"), edits.remove_station(self.document.project, station.id))
         self.document.said.emit(_("{name} was removed. Ctrl+Z brings it back.").format(name=station.title))
+
+    def _import(self) -> None:
+        from gui.dialogs.table_import import import_stations
+
+        if reading := import_stations(self, units=self.document.units):
+            try:
+                project, remarks = with_station_rows(self.document.project, reading.stations)
+            except InputError as error:
+                show_error(self, error, _("Nothing was changed."))
+                return
+            self.document.edit(_("Import stations"), project)
+            tell(self, "\n\n".join(remarks))
 
     def _start_renaming(self) -> None:
         self._show_as_table(False)

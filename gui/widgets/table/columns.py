@@ -133,7 +133,9 @@ class NumberColumn(Column):
     def stated_factor(self, header: str) -> float | None:
         """What the unit in a header is worth, if it is one of this column's kind."""
         own = parse_measure(self.unit)
-        return next((each.factor for each in measures_in(header) if own and each.dimension == own.dimension), None)
+        if own is None or own.dimension == "other":
+            return None
+        return next((each.factor / own.factor for each in measures_in(header) if each.dimension == own.dimension), None)
 
     def _factor(self, units: Units, header: str) -> float:
         """A pasted header that names another unit than the one on show is believed."""
