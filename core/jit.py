@@ -56,6 +56,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function))
 
 
+def spliced(function: Function) -> Function:
+    """Like `inner`, for a thin caller of much code: compiled alone, it would optimise all that code once more."""
+    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, inline="always")(function))
+
+
 class _MendingCache(FunctionCache):
     """A damaged entry is compiled again, and a full disk costs only the caching."""
 

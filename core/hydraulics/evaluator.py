@@ -10,7 +10,7 @@ from numpy import uint64
 from core.hydraulics import layout as at
 from core.hydraulics.layout import NONE, River, State, segment_at, value_at
 from core.hydraulics.plant import gross_output, net_head, turbine_flow, useful_flow
-from core.jit import BIG, inlined, inner, kernel
+from core.jit import BIG, inner, kernel, spliced
 from core.model.case import Floats
 
 ONE = uint64(1)
@@ -177,11 +177,11 @@ def _update(river: River, storage: Floats, state: State, first: int, end: int) -
     excess, violation = totals[at.EXCESS], totals[at.VIOLATION]
     for t in periods:
         total_excess = excess[t] + max(firm[t] - cascade[t] - at.POWER_GRACE, 0.0) / river.cascade_scale
-        violation[t] = total_excess / (1 + total_excess)
+        violation[t] = total_excess / (at.HALF_VIOLATED + total_excess)
 
 
 @inner
-def _largest(values: Floats, first: int, end: int) -> float:
+def largest(values: Floats, first: int, end: int) -> float:
     """Four running maxima: one alone would wait for each comparison in turn."""
     a = b = c = d = values[end - 1]
     for t in range(uint64(first), uint64(max(end - 3, first)), uint64(4)):
@@ -199,23 +199,24 @@ def score(river: River, storage: Floats, state: State, scores: Floats) -> None:
         energy += totals[at.ENERGY, t]
         violation += totals[at.VIOLATION, t]
     links = river.links[river.level_station]
-    fullest = _largest(storage[links[at.RESERVOIR]], river.window_first + 1, river.window_end + 1)
+    fullest = largest(storage[links[at.RESERVOIR]], river.window_first + 1, river.window_end + 1)
     scores[at.LOST_ENERGY] = -energy
     scores[at.TOP_LEVEL] = value_at(river, links[at.LEVEL_CURVE], fullest)
-    scores[at.TOP_RELEASE] = _largest(totals[at.PEAK_RELEASE], river.window_first, river.window_end)
+    scores[at.TOP_RELEASE] = largest(totals[at.PEAK_RELEASE], river.window_first, river.window_end)
     scores[at.VIOLATION_DEGREE] = violation
 
 
-@inlined
+@spliced
 def update_moved(river: River, storage: Floats, state: State, first_boundary: int, last_boundary: int) -> None:
     """Evaluate again only what moving these boundaries changed."""
     end = min(last_boundary + 1 + river.reach, river.clock.shape[1])
     _update(river, storage, state, max(first_boundary - 1, 0), end)
 
 
-@inlined
+@spliced
 def update_all(river: River, storage: Floats, state: State) -> None:
-    update_moved(river, storage, state, 0, river.clock.shape[1])
+    periods = river.clock.shape[1]
+    _update(river, storage, state, periods - periods, periods)  # a literal 0 would compile a second copy
 
 
 @kernel

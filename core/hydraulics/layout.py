@@ -21,8 +21,8 @@ TURBINE_MIN, RELEASE_CHANGE, LEVEL_CHANGE, EVAPORATION = range(7, 11)
 SERIES_COUNT = 11
 
 # Columns of River.constants. The scales make violations of different limits comparable.
-COEFFICIENT, HEAD_LOSS, FRICTION, FIXED_HEAD, POOL_LEVEL, FLOW_SCALE, POWER_SCALE, LEVEL_SCALE = range(8)
-CONSTANT_COUNT = 8
+COEFFICIENT, HEAD_LOSS, FRICTION, FIXED_HEAD, POOL_LEVEL, FLOW_SCALE, POWER_SCALE, LEVEL_SCALE, LIVE_STORAGE = range(9)
+CONSTANT_COUNT = 9
 
 # Columns of River.links: a station, reservoir, curve or row of `routes`, or NONE; then flags.
 BELOW, RESERVOIR, BACKWATER, LEVEL_CURVE, TAILWATER_CURVE, AREA_CURVE, EXPECTED_CURVE, DISCHARGE_CURVE = range(8)
@@ -44,6 +44,9 @@ ENERGY, EXCESS, VIOLATION, CASCADE_OUTPUT, PEAK_RELEASE, SCRATCH, MORE_SCRATCH =
 # A schedule's scores. All are better when lower, so energy is negated.
 LOST_ENERGY, TOP_LEVEL, TOP_RELEASE, VIOLATION_DEGREE = range(4)
 SCORE_COUNT = 4
+
+HALF_VIOLATED = 100.0
+"""The excess that scores one half. It is large, or a swarm would learn to pile every violation into one period."""
 
 TOLERANCE = {"m": 1e-4, "m³/s": 1e-3, "kW": 1.0}
 """By how much a limit may be passed."""

@@ -98,6 +98,9 @@ def _constants(station: Station, series: Floats, natural_flow: float) -> Floats:
     columns[at.FLOW_SCALE] = natural_flow if natural_flow > 1e-3 else _typical(series[at.TURBINE_MAX])
     columns[at.POWER_SCALE] = _typical(series[at.OUTPUT_MIN])
     columns[at.LEVEL_SCALE] = _typical(series[at.LEVEL_CHANGE])
+    if station.level_storage:
+        levels = np.hstack([station.level_min_m or 0, station.level_max_m or 0, station.start_level_m or 0])
+        columns[at.LIVE_STORAGE] = np.ptp(storage_at(station, levels))
     return columns
 
 

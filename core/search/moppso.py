@@ -1,0 +1,95 @@
+"""MOPPSO as its authors describe it: decompose, then aggregate."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from core.hydraulics import layout as at
+from core.search import ppso
+from core.search.aggregation import aggregate, new_standing
+from core.search.archive import Archive, new_archive, offer
+from core.search.feasibility import leader_of
+from core.search.front import Front
+from core.search.interior.refiner import Point
+from core.search.swarm import Swarm, new_swarm, scattered
+from core.search.workshop import Steps, Workshop
+
+ROUNDS = 3
+PATIENCE = 200
+"""The swarm goes on to the next objective when this many generations bring almost nothing."""
+ALMOST_NOTHING = 1e-5
+_MOST_A_TURN = 2000
+_AGGREGATION = 12_000
+_BUDGET = 4_000_000_000  # station-periods: a larger case gets fewer generations
+
+
+def run(shop: Workshop) -> Steps:
+    thrift = min(_BUDGET / (shop.generation_size * (_AGGREGATION + 9 * _MOST_A_TURN)), 1)
+    elites = yield from decompose(shop, int(thrift * _MOST_A_TURN) + 1)
+    yield from aggregate_from(shop, elites, shop.settings.generations or int(thrift * _AGGREGATION) + 1)
+
+
+def swarm_holding(shop: Workshop, members: list[Point]) -> Swarm:
+    positions = scattered(shop.river, shop.settings.particles, shop.new_stream())
+    positions[: len(members)] = [member.storage for member in members]
+    return new_swarm(shop.river, positions, shop.settings, shop.new_stream())
+
+
+def decompose(shop: Workshop, most_a_turn: int) -> Generator[None, None, list[Point]]:
+    """Optimise each objective in turn with PPSO. Gives elite set I."""
+    shop.stage, start = "decomposition", shop.front.points[0]
+    swarm, state, elites = swarm_holding(shop, [start]), at.new_state(shop.river), dict.fromkeys(shop.objectives, start)
+    turns = shop.objectives * ROUNDS
+    for turn, objective in enumerate(turns):
+        history: list[float] = []
+        while len(history) < most_a_turn and not _has_stalled(history):
+            _restore_elite(swarm, elites[objective], objective)
+            count = ppso.advance(shop.river, swarm, state, objective, shop.generations_a_step, False)
+            elites[objective] = leader_of(swarm)
+            history += [swarm.leader_scores[objective]] * count
+            shop.keep(elites[objective])
+            shop.generation += count
+            shop.fraction = 0.1 + 0.5 * (turn + min(len(history) / most_a_turn, 1)) / len(turns)
+            yield
+    return list(elites.values())
+
+
+def _has_stalled(history: list[float]) -> bool:
+    return len(history) > PATIENCE and history[-PATIENCE - 1] - history[-1] <= ALMOST_NOTHING * abs(history[-1])
+
+
+def _restore_elite(swarm: Swarm, elite: Point, objective: int) -> None:
+    """Whenever the swarm's best is no better than the elite, the elite replaces it."""
+    best = ppso.fittest(swarm.scores, objective)
+    if ppso.fittest(np.stack([elite.scores, swarm.scores[best]]), objective) == 0:
+        swarm.positions[best], swarm.scores[best] = elite
+
+
+def archive_holding(shop: Workshop, members: list[Point], capacity: int) -> Archive:
+    archive = new_archive(shop.river, capacity, shop.objectives)
+    for member in members:
+        offer(archive, *member)
+    return archive
+
+
+def members_of(archive: Archive) -> list[Point]:
+    return [Point(position.copy(), scores.copy()) for position, scores in zip(*archive.members(), strict=True)]
+
+
+def aggregate_from(shop: Workshop, elites: list[Point], generations: int) -> Steps:
+    """Grow elite set II from elite set I. It becomes the answer."""
+    if len(shop.objectives) == 1:
+        return
+    shop.stage = "aggregation"
+    swarm, state = swarm_holding(shop, elites), at.new_state(shop.river)
+    archive, standing = archive_holding(shop, elites, shop.settings.schedules), new_standing(swarm)
+    for spent in range(0, generations, shop.generations_a_step):
+        count = min(shop.generations_a_step, generations - spent)
+        aggregate(shop.river, swarm, state, archive, standing, len(elites), count)
+        front = Front(shop.objectives)
+        for member in members_of(archive):
+            front.add(member)
+        shop.front = front
+        shop.generation += count
+        shop.fraction = 0.6 + 0.4 * (spent + count) / generations
+        yield

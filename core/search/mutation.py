@@ -1,0 +1,85 @@
+"""The special mutation, and the sizes and rate that adapt themselves."""
+
+import math
+
+import numpy as np
+
+from core.hydraulics import layout as at
+from core.hydraulics.layout import River, State
+from core.jit import inner
+from core.model.case import Floats
+from core.search.chance import Stream, below, uniform
+from core.search.segments import SLACK, TIGHT, is_sensitive, kind_of, run_around
+
+SOMETIMES = 0.5
+SMALLEST, LARGEST = 1e-4, 0.3
+"""The amount is log-uniform between these shares of the live storage."""
+
+# The record of success has a column for each class of size, and a last one for moves without a mutation.
+SIZE_CLASSES = UNMUTATED = 8
+_MEMORY = 0.02
+_LEAST_ODDS = 0.01
+
+
+def new_record() -> Floats:
+    return np.full(SIZE_CLASSES + 1, 0.1)
+
+
+@inner
+def moved_boundaries(river: River, state: State, station: int, boundary: int, draw: float) -> tuple[int, int]:
+    """The first and last boundary that move when this one is picked. `draw` in [0, 1) settles "sometimes"."""
+    periods = river.clock.shape[1]
+    period = min(boundary, periods - 1)
+    kind = kind_of(river, state, station, period)
+    if kind == SLACK:
+        if draw >= SOMETIMES:
+            return boundary, boundary
+        return (0, boundary) if draw < SOMETIMES / 2 else (boundary, periods)
+    first, last = run_around(river, state, station, period)
+    if kind == TIGHT:
+        return (first, last) if is_sensitive(river, state, station, boundary) else (boundary, boundary)
+    tight_before = kind_of(river, state, station, first - 1) == TIGHT
+    tight_after = kind_of(river, state, station, last) == TIGHT
+    if tight_before and tight_after:
+        return (boundary, boundary) if draw < SOMETIMES else (boundary, boundary - 1)
+    return (first, last - 1) if tight_after else (first + 1, last)
+
+
+@inner
+def mutate(river: River, storage: Floats, state: State, stream: Stream, size_class: int) -> tuple[int, int]:
+    """Mutate one reservoir of an evaluated schedule. Gives the first and last boundary that moved."""
+    reservoir, station = below(stream, len(storage)), 0
+    while river.links[station, at.RESERVOIR] != reservoir:
+        station += 1
+    boundary = 1 + below(stream, river.clock.shape[1])
+    first, last = moved_boundaries(river, state, station, boundary, uniform(stream))
+    share = SMALLEST * math.exp((size_class + uniform(stream)) / SIZE_CLASSES * math.log(LARGEST / SMALLEST))
+    amount = share * river.constants[station, at.LIVE_STORAGE] * (1 if uniform(stream) < 0.5 else -1)
+    stored, low, high = storage[reservoir], river.bounds[reservoir, at.LOW], river.bounds[reservoir, at.HIGH]
+    for moved in range(np.uint64(first), np.uint64(last + 1)):
+        stored[moved] = min(max(stored[moved] + amount, low[moved]), high[moved])
+    return first, last
+
+
+@inner
+def pick_size(record: Floats, stream: Stream, chance: float, adaptive: bool) -> int:
+    """A class of size, or UNMUTATED. Adaptive odds follow what has lately improved particles."""
+    if not adaptive:
+        return below(stream, SIZE_CLASSES) if uniform(stream) < chance else UNMUTATED
+    total = 0.0
+    for size_class in range(SIZE_CLASSES):
+        total += record[size_class] + _LEAST_ODDS
+    mutated, unmutated = chance * total / SIZE_CLASSES, (1 - chance) * (record[UNMUTATED] + _LEAST_ODDS)
+    if uniform(stream) >= min(max(mutated / (mutated + unmutated), 0.3), 0.95):
+        return UNMUTATED
+    rest = uniform(stream) * total
+    for size_class in range(SIZE_CLASSES - 1):
+        rest -= record[size_class] + _LEAST_ODDS
+        if rest < 0:
+            return size_class
+    return SIZE_CLASSES - 1
+
+
+@inner
+def note_outcome(record: Floats, size_class: int, improved: bool) -> None:
+    record[size_class] += _MEMORY * (improved - record[size_class])

@@ -1,0 +1,161 @@
+"""The default method: a short MOPPSO whose elites and archive are refined, and whose gaps are then filled.
+
+Both peaks are maxima, so each point of the front is the most energy under a cap on level and a cap on release.
+"""
+
+from collections.abc import Generator
+from itertools import pairwise, product
+
+import numpy as np
+
+from core.hydraulics import layout as at
+from core.hydraulics.layout import TOLERANCE
+from core.model.case import Floats
+from core.search import ppso
+from core.search.aggregation import aggregate, new_standing
+from core.search.feasibility import leader_of
+from core.search.front import NOTHING, spread
+from core.search.interior.refiner import NEARBY, Goal, Point
+from core.search.moppso import archive_holding, members_of
+from core.search.swarm import new_swarm
+from core.search.workshop import Steps, Workshop
+
+Task = tuple[Floats, Goal]
+Points = Generator[None, None, list[Point]]
+
+_SWARM_BUDGET = 3_000_000  # station-periods for one swarm
+_MOST_GENERATIONS = 200
+_FLOCKS = 2
+_SOLVE_BUDGET = 3_500_000_000  # in units of Refiner.step_cost: a very large case gets fewer schedules
+_FEWEST_SOLVES = 12
+_SLOPES = (0.04, 0.3, 2.0)
+"""Prices of the peak release at which the survey looks, as multiples of the front's overall slope."""
+_MESH = 8
+
+
+def run(shop: Workshop, positions: Floats, with_swarm: bool = True) -> Steps:
+    """`with_swarm` is there for the benchmark, which shows what each part brings."""
+    generations = shop.settings.generations or min(_SWARM_BUDGET // shop.generation_size + 1, _MOST_GENERATIONS)
+    yield from _find_extremes(shop, positions, generations * with_swarm)
+    if len(shop.objectives) == 1:
+        return
+    count = min(shop.settings.schedules, max(_SOLVE_BUDGET // shop.refiner.step_cost // 2, _FEWEST_SOLVES))
+    mesh = yield from _survey(shop, count)
+    if with_swarm:
+        yield from _aggregate(shop, generations)
+    yield from _fill(shop, mesh, count)
+
+
+def _refine_all(shop: Workshop, tasks: list[Task], until: float) -> Points:
+    refiner = shop.refiner
+    return (yield from shop.in_parallel(lambda task: refiner.refine(*task), tasks, until, shop.keep))
+
+
+def _goal_of(shop: Workshop, objective: int) -> Goal:
+    return Goal() if objective == at.LOST_ENERGY else Goal(priced=objective, price=shop.refiner.utmost_price)
+
+
+def _find_extremes(shop: Workshop, positions: Floats, generations: int) -> Steps:
+    """Decomposition: PPSO on each objective, and its elite refined both from afar and nearby."""
+    shop.stage = "decomposition"
+    positions[0] = shop.front.best(at.LOST_ENERGY).storage
+
+    def elite(task: tuple[int, np.ndarray]) -> Point:
+        swarm = new_swarm(shop.river, positions.copy(), shop.settings, task[1])
+        ppso.advance(shop.river, swarm, at.new_state(shop.river), task[0], generations, False)
+        return leader_of(swarm)
+
+    turns = [at.LOST_ENERGY, *shop.objectives]
+    elites = yield from shop.in_parallel(elite, [(objective, shop.new_stream()) for objective in turns], 0.08)
+    shop.generation += generations
+    goals = [_goal_of(shop, objective) for objective in turns]
+    tasks = [(point.storage, goal) for point, goal in zip(elites, goals, strict=True)]
+    tasks += [(point.storage, Goal(gap=gap)) for point, gap in zip(elites, (NEARBY, 1e-3), strict=False)]
+    yield from _refine_all(shop, tasks, 0.13)
+    for point in elites:
+        shop.keep(point)
+    richest = shop.front.best(at.LOST_ENERGY)
+    tasks = [(richest.storage, Goal(gap=NEARBY))]
+    if at.TOP_LEVEL in shop.objectives:
+        # Where energy is flat in level, nothing has yet brought the richest schedule's level down.
+        cap = richest.scores[at.TOP_RELEASE] if at.TOP_RELEASE in shop.objectives else None
+        tasks.append((richest.storage, Goal(release_cap_m3s=cap, priced=at.TOP_LEVEL)))
+    yield from _refine_all(shop, tasks, 0.15)
+
+
+def _survey(shop: Workshop, count: int) -> Generator[None, None, list[list[Point]]]:
+    """A coarse mesh over the front: a row for each level cap, and along it rising prices of the peak release."""
+    shop.stage, front, refiner = "refinement", shop.front, shop.refiner
+    caps: list[float | None] = [None]
+    lowest = front.scores[:, at.TOP_LEVEL].min() + TOLERANCE["m"] / 10
+    highest = max(front.best(objective).scores[at.TOP_LEVEL] for objective in shop.objectives)
+    if at.TOP_LEVEL in shop.objectives and highest - lowest > 10 * TOLERANCE["m"]:
+        # Denser towards the lowest level, where the front bends most.
+        caps = (lowest + (highest - lowest) * np.linspace(0, 1, round(count**0.5) + 2) ** 1.4).tolist()
+    prices: list[float | None] = [None] * (at.LOST_ENERGY in shop.objectives)
+    if at.TOP_RELEASE in shop.objectives:
+        energy_span, _level_span, release_span = np.ptp(front.scores[:, :3], axis=0)
+        slope = refiner.release_price(energy_span / max(release_span, 10 * TOLERANCE["m³/s"]))
+        prices += [min(slope * each, refiner.utmost_price) for each in _SLOPES if prices] + [refiner.utmost_price]
+    start = front.best(at.LOST_ENERGY).storage
+    tasks = [(start, Goal(level_cap_m=cap, price=price)) for cap, price in product(caps, prices)]
+    points = yield from _refine_all(shop, tasks, 0.45)
+    return [points[first : first + len(prices)] for first in range(0, len(points), len(prices))]
+
+
+def _aggregate(shop: Workshop, generations: int) -> Steps:
+    """Aggregation from the refined front. What the swarms find beyond it is refined in its turn."""
+    shop.stage, refined, known = "aggregation", list(shop.front.points), shop.front.scores
+    elites = [shop.front.best(objective) for objective in shop.objectives]
+
+    def flock(stream: np.ndarray) -> list[Point]:
+        drawn = np.random.default_rng(stream).integers(len(refined), size=shop.settings.particles - len(elites))
+        positions = np.array([point.storage for point in (*elites, *(refined[k] for k in drawn))])
+        swarm, archive = new_swarm(shop.river, positions, shop.settings, stream), archive_holding(shop, refined, len(refined))
+        aggregate(shop.river, swarm, at.new_state(shop.river), archive, new_standing(swarm), len(elites), generations)
+        return members_of(archive)
+
+    def lead(point: Point) -> float:
+        """The energy that a schedule has over the best refined one whose peaks are no lower."""
+        peaks = [objective for objective in shop.objectives if objective != at.LOST_ENERGY]
+        rivals = known[(known[:, peaks] >= point.scores[peaks]).all(axis=1), at.LOST_ENERGY]
+        return float(rivals.max() - point.scores[at.LOST_ENERGY]) if len(rivals) else 0.0
+
+    flocks = yield from shop.in_parallel(flock, [shop.new_stream() for _ in range(_FLOCKS)], 0.5)
+    shop.generation += generations
+    finds = [max(members, key=lead) for members in flocks]
+    finds = [point for point in finds if lead(point) > NOTHING * abs(point.scores[at.LOST_ENERGY])]
+    yield from _refine_all(shop, [(p.storage, _goal_at(shop, p.scores)._replace(gap=NEARBY)) for p in finds], 0.52)
+
+
+def _goal_at(shop: Workshop, scores: Floats) -> Goal:
+    level_cap = scores[at.TOP_LEVEL] if at.TOP_LEVEL in shop.objectives else None
+    if at.LOST_ENERGY not in shop.objectives:
+        return Goal(level_cap, price=shop.refiner.utmost_price)
+    return Goal(level_cap, scores[at.TOP_RELEASE] if at.TOP_RELEASE in shop.objectives else None)
+
+
+def _fill(shop: Workshop, mesh: list[list[Point]], count: int) -> Steps:
+    """Solve at those places between the mesh's points that promise most hypervolume."""
+    shop.stage = "refinement"
+    corners = [point for row in mesh for point in row]
+    rows, columns = len(mesh), len(mesh[0])
+    finer = _MESH if min(rows, columns) > 1 else max(4 * count // len(corners), _MESH)
+    blends = np.kron(_interpolation(rows, finer), _interpolation(columns, finer))
+    blends = blends[blends @ np.array([not point.feasible for point in corners]) == 0]
+    known = shop.front.scores
+    guesses = np.vstack([known, blends[blends.max(axis=1, initial=0) < 1] @ np.array([point.scores for point in corners])])
+    blends = blends[blends.max(axis=1, initial=0) < 1]
+    tasks = []
+    for pick in spread(guesses, shop.objectives, count):
+        if pick >= len(known):
+            blend = blends[pick - len(known)]
+            start = sum(blend[k] * corners[k].storage for k in np.flatnonzero(blend))
+            tasks.append((start, _goal_at(shop, guesses[pick])))
+    yield from _refine_all(shop, tasks, 1.0)
+
+
+def _interpolation(count: int, finer: int) -> Floats:
+    """Weights on `count` points of places `finer` times as dense."""
+    shares, unit = np.arange(finer)[:, None] / finer, np.eye(count)
+    return np.vstack([*((1 - shares) * a + shares * b for a, b in pairwise(unit)), unit[-1]])

@@ -1,0 +1,42 @@
+"""Segments: runs of periods that are violated, tight or slack."""
+
+from core.hydraulics import layout as at
+from core.hydraulics.layout import NONE, River, State
+from core.jit import inner
+
+VIOLATED, TIGHT, SLACK = range(3)
+NARROWING = 0.05
+"""A period is tight when it would fail with its limits narrowed by this share of their scale."""
+
+
+@inner
+def kind_of(river: River, state: State, station: int, period: int) -> int:
+    """A period as one reservoir sees it: by the limits at it and below it. The horizon's ends count as tight."""
+    periods = river.clock.shape[1]
+    if period < 0 or period >= periods:
+        return TIGHT
+    cascade_room = state.totals[at.CASCADE_OUTPUT, period] - river.clock[at.CASCADE_MIN, period]
+    margin = (cascade_room + at.POWER_GRACE) / river.cascade_scale
+    while station != NONE and period < periods:
+        margin = min(margin, state.stations[station, at.MARGIN, period])
+        period += max(river.links[station, at.FIRST_DELAY], 0)
+        station = river.links[station, at.BELOW]
+    return VIOLATED if margin < 0 else TIGHT if margin < NARROWING else SLACK
+
+
+@inner
+def run_around(river: River, state: State, station: int, period: int) -> tuple[int, int]:
+    """The first and last boundary of the run that holds a period."""
+    kind, first, last = kind_of(river, state, station, period), period, period + 1
+    while first > 0 and kind_of(river, state, station, first - 1) == kind:
+        first -= 1
+    while last < river.clock.shape[1] and kind_of(river, state, station, last) == kind:
+        last += 1
+    return first, last
+
+
+@inner
+def is_sensitive(river: River, state: State, station: int, boundary: int) -> bool:
+    """Whether neither period beside a boundary is slack, so that it cannot move alone."""
+    before = kind_of(river, state, station, boundary - 1)
+    return before != SLACK and kind_of(river, state, station, boundary) != SLACK

@@ -1,0 +1,90 @@
+"""Limits, diagnoses and relaxations in an engineer's words."""
+
+from itertools import groupby
+
+from core.i18n import _
+from core.model import calendar
+from core.model.adjustment import Adjustment
+from core.model.case import Case
+from core.model.fields import CASCADE_OUTPUT_MIN, field_of
+from core.model.result import Diagnosis, LimitSpan, Relaxation
+from core.units import Units, number_text
+
+_LISTED_SPANS = 3
+_LISTED_LIMITS = 12
+
+
+def limit_text(case: Case, station: str | None, key: str) -> str:
+    """Such as "Chitan, Firm output"."""
+    label = _(field_of(key).label)
+    if key == CASCADE_OUTPUT_MIN.key:
+        return label
+    titles = {each.id: each.title for each in case.stations}
+    return _(", ").join([_("All stations") if station is None else titles.get(station, station), label])
+
+
+def span_text(case: Case, span: LimitSpan, units: Units) -> str:
+    """One limit and its dates, with the excess if there is one."""
+    return _spans_text(case, [span], units)
+
+
+def spans_lines(case: Case, spans: tuple[LimitSpan, ...], units: Units) -> list[str]:
+    """A line for each limit, with its longest runs of dates."""
+    ordered = groupby(spans, key=lambda span: (span.station, span.key))
+    lines = [_spans_text(case, list(group), units) for _limit, group in ordered]
+    if len(lines) > _LISTED_LIMITS:
+        lines[_LISTED_LIMITS:] = [_("and {count} more limits").format(count=len(lines) - _LISTED_LIMITS)]
+    return lines
+
+
+def _spans_text(case: Case, spans: list[LimitSpan], units: Units) -> str:
+    longest = sorted(sorted(spans, key=lambda span: span.first - span.last)[:_LISTED_SPANS], key=lambda span: span.first)
+    dates = _(", ").join(calendar.span_text(case.start, case.step, span.first, span.last) for span in longest)
+    if len(spans) > len(longest):
+        periods = sum(span.last - span.first + 1 for span in spans)
+        dates = _("{dates} and others, {count} periods in all").format(dates=dates, count=periods)
+    text = _("{place}: {message}").format(place=limit_text(case, spans[0].station, spans[0].key), message=dates)
+    worst = max(span.amount for span in spans)
+    if not worst:
+        return text
+    return _("{text}, by up to {amount}").format(text=text, amount=units.text(float(f"{worst:.4g}"), spans[0].unit))
+
+
+def diagnosis_lines(case: Case, diagnosis: Diagnosis, units: Units) -> list[str]:
+    """The verdict first. Lines of a list start with a dash."""
+    if diagnosis.proven:
+        lines = [_("No feasible schedule exists: these limits cannot all be kept with this inflow.")]
+    else:
+        lines = [_("No feasible schedule was found. One may still exist: this has not been ruled out.")]
+    for title, spans in (
+        (_("The nearest schedule is infeasible. It breaks:"), diagnosis.breaches),
+        (_("These limits leave no room to mend that:"), diagnosis.colliding),
+    ):
+        if spans:
+            lines += [title, *(f"- {line}" for line in spans_lines(case, spans, units))]
+    return lines
+
+
+def adjustment_text(case: Case, adjustment: Adjustment, units: Units) -> str:
+    unit, changes = field_of(adjustment.key).unit, []
+    if adjustment.scale != 1:
+        changes.append(_("at {percent}%").format(percent=number_text(100 * adjustment.scale)))
+    if adjustment.shift or not changes:
+        wording = _("raised by {amount}") if adjustment.shift >= 0 else _("lowered by {amount}")
+        changes.append(wording.format(amount=units.text(abs(adjustment.shift), unit)))
+    place = limit_text(case, adjustment.station, adjustment.key)
+    return _("{place}: {message}").format(place=place, message=_(", ").join(changes))
+
+
+def relaxation_text(case: Case, relaxation: Relaxation, units: Units) -> str:
+    return _("; ").join(_with_new_value(case, adjustment, units) for adjustment in relaxation.adjustments)
+
+
+def _with_new_value(case: Case, adjustment: Adjustment, units: Units) -> str:
+    text = adjustment_text(case, adjustment, units)
+    owner = case if adjustment.station is None else case.station(adjustment.station)
+    value = getattr(owner, adjustment.key, None)
+    if not isinstance(value, float):
+        return text
+    new = units.text(value * adjustment.scale + adjustment.shift, field_of(adjustment.key).unit)
+    return _("{text} (to {value})").format(text=text, value=new)

@@ -1,0 +1,91 @@
+"""What the stages of one search share: the case, the threads, and the best found so far."""
+
+import os
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from core.hydraulics import layout as at
+from core.hydraulics.simulation import Simulator
+from core.model.case import Case
+from core.model.fields import OBJECTIVES
+from core.model.result import Diagnosis, Stage
+from core.model.settings import Settings
+from core.search.chance import Stream, new_stream
+from core.search.front import Front
+from core.search.interior.refiner import Point, Refiner
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+Steps = Iterator[None]
+"""A stage is a generator that pauses whenever its caller may look at the progress, or stop."""
+
+_PAUSE_S = 0.05
+_EVALUATIONS_A_STEP = 4_000_000  # in station-periods: some tens of milliseconds
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workshop:
+    def __init__(self, case: Case, settings: Settings) -> None:
+        self.case, self.settings = case, settings
+        self.simulator = Simulator(case)
+        self.river = self.simulator.river
+        self.objectives = [OBJECTIVES.index(key) for key in case.objectives]
+        self.front = Front(self.objectives)
+        self.nearest: Point | None = None
+        """The schedule with the least violation degree."""
+        self.diagnosis: Diagnosis | None = None
+        self.stage: Stage = "feasibility"
+        self.fraction = 0.0
+        self.generation = 0
+        self.halt = np.zeros(1, dtype=np.bool_)
+        """Kernels watch it, so that Stop need not wait for a long solve."""
+        self._threads = ThreadPoolExecutor(settings.threads or core_count(), thread_name_prefix="search")
+        self._streams = 0
+
+    @cached_property
+    def refiner(self) -> Refiner:
+        return Refiner(self.simulator, self.halt)
+
+    @property
+    def generation_size(self) -> int:
+        """In station-periods. Budgets are counted in these, never in seconds, so that a seed gives one result."""
+        return self.settings.particles * len(self.case.stations) * (self.case.periods + 20)
+
+    @property
+    def generations_a_step(self) -> int:
+        return int(np.clip(_EVALUATIONS_A_STEP // self.generation_size, 1, 50))
+
+    def new_stream(self) -> Stream:
+        self._streams += 1
+        return new_stream(self.settings.seed, self._streams)
+
+    def keep(self, point: Point) -> None:
+        self.front.add(point)
+        if self.nearest is None or point.scores[at.VIOLATION_DEGREE] < self.nearest.scores[at.VIOLATION_DEGREE]:
+            self.nearest = point
+
+    def in_parallel(
+        self, work: Callable[[Task], Outcome], tasks: Sequence[Task], until: float, take: Callable[[Outcome], None] | None = None
+    ) -> Generator[None, None, list[Outcome]]:
+        """Run tasks on all threads while the fraction rises to `until`. Outcomes are taken in the tasks' order."""
+        futures, outcomes, since = [self._threads.submit(work, task) for task in tasks], [], self.fraction
+        for count, future in enumerate(futures, 1):
+            while not wait([future], _PAUSE_S).done:
+                yield
+            outcomes.append(future.result())
+            if take:
+                take(outcomes[-1])
+            self.fraction = since + max(until - since, 0) * count / len(futures)
+            yield
+        return outcomes
+
+    def close(self) -> None:
+        self.halt[0] = True
+        self._threads.shutdown(cancel_futures=True)
