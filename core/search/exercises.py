@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
+from core.analysis.warmup import exercise_kernels
 from core.hydraulics import layout as at
 from core.hydraulics.simulation import Simulator
 from core.model.case import Case, Station
@@ -49,6 +50,8 @@ def exercise_swarms() -> Iterator[None]:
     aggregate(river, swarm, state, archive, new_standing(swarm), 1, 0)
     yield
     spread(swarm.scores, [at.LOST_ENERGY], 1)
+    yield
+    exercise_kernels()
 
 
 def exercise_refinement() -> Iterator[None]:
