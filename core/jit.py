@@ -6,7 +6,6 @@ runtime, so they cannot allocate and pay for no reference counts: Python allocat
 
 import hashlib
 import re
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -14,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
 from core.folders import cache_folder
 
@@ -25,7 +24,6 @@ BIG = 1e30
 
 _ROOT = Path(__file__).parent.parent
 _OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_CONFIG_LOCK = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
@@ -33,16 +31,8 @@ def kernel(function: Function) -> Function:
     dispatcher = numba.njit(**_OPTIONS)(function)
     if numba.config.DISABLE_JIT:
         return function
-    folder = cache_folder() / source_key(function.__module__)
-    # With no folder to write to, the kernel is compiled at each start; numba must not try the program's own folder.
-    with _CONFIG_LOCK, suppress(OSError, RuntimeError):
-        folder.mkdir(parents=True, exist_ok=True)
-        (folder / "writable").touch()
-        others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            dispatcher._cache = _MendingCache(function)
-        finally:
-            numba.config.CACHE_DIR = others
+    with suppress(RuntimeError):  # no folder may be written: compile at each start
+        dispatcher._cache = _MendingCache(function)
     return cast(Function, dispatcher)
 
 
@@ -61,8 +51,45 @@ def spliced(function: Function) -> Function:
     return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, inline="always")(function))
 
 
+class _Locator:
+    """Keeps a kernel in the user's folder under the key of its source, wherever the program stands."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._key = source_key(function.__module__)
+        self._folder = cache_folder() / self._key
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], _source_file: str) -> "_Locator | None":
+        locator = cls(function)
+        try:
+            locator.ensure_cache_path()
+        except OSError:
+            return None
+        return locator
+
+    def ensure_cache_path(self) -> None:
+        # numba's own test makes a temporary file, which hangs in a read-only folder on Windows.
+        self._folder.mkdir(parents=True, exist_ok=True)
+        (self._folder / "writable").write_bytes(b"")
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+    def get_source_stamp(self) -> str:
+        return self._key
+
+    def get_disambiguator(self) -> str:
+        return "kernel"
+
+
+class _Storage(CompileResultCacheImpl):
+    _locator_classes = (_Locator,)
+
+
 class _MendingCache(FunctionCache):
     """A damaged entry is compiled again, and a full disk costs only the caching."""
+
+    _impl_class = _Storage
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

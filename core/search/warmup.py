@@ -5,6 +5,7 @@ interpreter free, keep the compiler's memory out of this process, and can be end
 """
 
 import hashlib
+import re
 import subprocess
 import sys
 import threading
@@ -60,7 +61,7 @@ def _compile_in_children(stop: Callable[[], bool]) -> bool:
     try:
         with suppress(OSError):  # no folder for a cache, or no child allowed: `_load` compiles instead
             cache_folder().mkdir(parents=True, exist_ok=True)
-            (cache_folder() / "writable").touch()
+            (cache_folder() / "writable").write_bytes(b"")
             children.extend(_start_child(part) for part in _PARTS)
         while any(child.poll() is None for child in children):
             if stop():
@@ -93,6 +94,6 @@ def _installation_key() -> str:
     """Changes when numba would compile again: with the interpreter, numba itself, or a compiled module."""
     from importlib.metadata import version
 
-    sources = (path for path in sorted(_CORE.rglob("*.py")) if b"core.jit" in path.read_bytes() or path.stem == "jit")
-    stamps = [(str(path), path.stat().st_mtime, path.stat().st_size) for path in sources]
-    return hashlib.sha256(repr((sys.version, version("numba"), stamps)).encode()).hexdigest()[:12]
+    sources = [path.read_bytes() for path in sorted(_CORE.rglob("*.py"))]
+    compiled = [source for source in sources if re.search(rb"^(from core\.jit|import numba)", source, re.MULTILINE)]
+    return hashlib.sha256(b"".join([f"{sys.version} {version('numba')}".encode(), *compiled])).hexdigest()[:12]

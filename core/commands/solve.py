@@ -1,0 +1,123 @@
+"""`headrace solve`: the best schedules for one case."""
+
+import argparse
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from msgspec.structs import replace
+
+from core.commands.inputs import add_input_arguments, opened_plan
+from core.commands.parser import NO_SCHEDULE, SUCCESS
+from core.files.result_file import write_result
+from core.i18n import _
+from core.model.case import Case
+from core.model.fields import OBJECTIVE_LABELS, OBJECTIVE_UNITS
+from core.model.result import STAGE_LABELS, Diagnosis, Result
+from core.model.settings import METHODS, Settings
+from core.model.validation import check_case
+from core.project.inflow import assumed_inflow
+from core.search import wording
+from core.units import Units
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    add = parser.add_argument
+    add("--json", metavar="OUT", help=_("write every schedule to this result file"))
+    add("--xlsx", metavar="OUT", help=_("write the recommended schedule to this plan workbook"))
+    add("--method", choices=METHODS, help=_("refined (the default), or the paper's method alone"))
+    add("--schedules", type=int, metavar="N", help=_("the most schedules to return; 100 by default"))
+    add("--seed", type=int, metavar="N", help=_("the same seed gives the same result; 1 by default"))
+    add("--threads", type=int, metavar="N", help=_("how many threads to use; all cores by default"))
+    add("--time-limit", type=float, metavar="SECONDS", help=_("stop after this long, with the best found so far"))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    project, plan, case = opened_plan(arguments)
+    given = {key: getattr(arguments, key) for key in ("method", "schedules", "seed", "threads")}
+    given["time_limit_s"] = arguments.time_limit
+    settings = replace(plan.settings, **{key: value for key, value in given.items() if value is not None})
+    for problem in check_case(case):
+        print(_("Warning: {problem}").format(problem=problem), file=sys.stderr)
+    result = _search(case, settings)
+    if result.diagnosis:
+        _print_diagnosis(case, result.diagnosis, project.units)
+    else:
+        _print_summary(case, result, project.units)
+    if result.stopped:
+        print(_("Stopped early, with the best found so far."))
+    if arguments.json:
+        write_result(result, arguments.json)
+    if arguments.xlsx and result.schedules:
+        from core.analysis.ranking import recommended
+        from core.files.plan_workbook.writer import write_plan
+
+        chosen, inflow = result.schedules[recommended(result.schedules, case.objectives)], assumed_inflow(project, plan)
+        write_plan(arguments.xlsx, case, chosen, front=result.schedules, units=project.units, inflow=inflow, settings=settings)
+    elif arguments.xlsx:
+        print(_("No workbook was written, because there is no feasible schedule."), file=sys.stderr)
+    return SUCCESS if result.schedules else NO_SCHEDULE
+
+
+def _search(case: Case, settings: Settings) -> Result:
+    from tqdm import tqdm
+
+    from core.search.search import Search
+    from core.search.warmup import is_compiled
+
+    if not is_compiled():
+        print(_("Compiling. This happens only once, and takes about half a minute."), file=sys.stderr)
+    with (
+        Search(case, settings) as search,
+        _interrupt_calls(search.stop),
+        tqdm(total=1, leave=False, disable=None, bar_format="{percentage:3.0f}% {bar:24} {desc}") as bar,
+    ):
+        while not search.done:
+            progress = search.step()
+            bar.set_description_str(_(STAGE_LABELS[progress.stage]), refresh=False)
+            bar.update(progress.fraction - bar.n)
+        return search.result()
+
+
+@contextmanager
+def _interrupt_calls(stop: Callable[[], None]) -> Iterator[None]:
+    """Ctrl+C keeps the best found so far."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, lambda _number, _frame: stop())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _print_summary(case: Case, result: Result, units: Units) -> None:
+    from core.hydraulics.simulation import Simulator
+
+    print(_("{count} feasible schedules in {seconds} s").format(count=len(result.schedules), seconds=f"{result.seconds:.1f}"))
+    for key in case.objectives:
+        values = sorted((getattr(schedule, key) for schedule in result.schedules), reverse=key == "energy_kwh")
+        best, worst = (units.text(value, OBJECTIVE_UNITS[key]) for value in (values[0], values[-1]))
+        print(_("{objective}: {best} at best, {worst} at worst").format(objective=_(OBJECTIVE_LABELS[key]), best=best, worst=worst))
+    simulator = Simulator(case)
+    plain_kwh = simulator.simulate(result.schedules[0].storage_m3).plain_energy_kwh
+    print(_("Plain energy of the richest schedule: {energy}").format(energy=units.text(plain_kwh, "kWh")))
+    extended = {
+        (span.station, span.key): span
+        for schedule in result.schedules
+        for span in simulator.simulate(schedule.storage_m3).beyond_curves
+    }
+    for span in extended.values():
+        print(_("A curve was extended beyond its last row: {where}").format(where=wording.span_text(case, span, units)))
+
+
+def _print_diagnosis(case: Case, diagnosis: Diagnosis, units: Units) -> None:
+    print(*wording.diagnosis_lines(case, diagnosis, units), sep="\n")
+    if diagnosis.relaxations:
+        print(_("Each of these changes gives a feasible schedule:"))
+    for relaxation in diagnosis.relaxations:
+        print("-", wording.relaxation_text(case, relaxation, units))
