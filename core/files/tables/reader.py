@@ -13,11 +13,10 @@ from core.files.tables.dates import FIRST_YEAR, LAST_YEAR, DateOrder
 from core.files.tables.grid import Area, Book, Progress, Sheet, Unusable
 from core.files.tables.layouts.choice import Candidate, choose, span_name
 from core.files.tables.layouts.curves import find_curves
-from core.files.tables.layouts.dated import find_pieces
 from core.files.tables.layouts.measures import Dimension, Measure, measure_text
 from core.files.tables.layouts.points import AMOUNTS, read_curve
 from core.files.tables.layouts.records import read_flows, read_levels
-from core.files.tables.layouts.series import Series, find_series, series_name
+from core.files.tables.layouts.series import Series, find_pieces, find_series, series_name
 from core.files.tables.layouts.stations import find_stations, read_stations
 from core.files.tables.layouts.view import View
 from core.files.tables.layouts.vocabulary import Quantity, squeezed
@@ -133,7 +132,8 @@ class _Reader:
         missing = _("no table of dates and values was recognised: check the sheet and the range")
         pieces = self._found(find_pieces, missing)
         year = self.options.year
-        if year and not any(moment and moment.year == year for piece in pieces for moment in piece.moments):
+        years = {moment.year for piece in pieces for moment in piece.moments if moment} if year else set()
+        if year and year not in years and len(years) <= 2:
             self.options = replace(self.options, corrects_year=True)
             pieces = self._found(find_pieces, missing)
         return choose(find_series(pieces, sought), self.options.columns, self.notes)

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 from core.files.tables.containers.builder import MAX_CELLS, MAX_ROWS, BookBuilder, UnreadableError, text_cell
 from core.files.tables.dates import parse_parts
@@ -18,6 +18,7 @@ _SURE_SEPARATORS, _COMMAS = "\t;|；", ",，"
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 2000
 _LINES_A_REPORT = 2000
 _LONGEST_LINE = 2**20
+_FIGURE = re.compile(r"\s*-?\d[\d.,]*\s*")
 # A unit in brackets belongs to the word before it, and a time to its date.
 _TOKEN = re.compile(r'"[^"]*"|\S+(?:(?<=\d) \d\d?:\d\d\S*|(?<=[^\d\s]) [(\[（]\S*)?')
 
@@ -36,7 +37,7 @@ def read_delimited(text: str, name: str, builder: BookBuilder) -> None:
     if text.count(separator) > MAX_CELLS and separator != _SPACES:
         builder.spend(text.count(separator))
     rows = _aligned(stream, builder) if separator == _SPACES else _split(stream, separator)
-    for index, fields in enumerate(rows):
+    for index, fields in enumerate(_no_wider_than_header(rows) if separator == "," else rows):
         builder.add_row(index, [text_cell(field) for field in fields])
         if index % _LINES_A_REPORT == 0:
             builder.progress(min(index / lines, 1.0))
@@ -56,6 +57,22 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
         raise UnreadableError(
             _("line {line} opens a quotation that is never closed").format(line=last_line + 1)
         ) from None
+
+
+def _no_wider_than_header(rows: Iterator[list[str]]) -> Iterator[list[str]]:
+    """An unquoted 1,234 or 12,5 falls into two cells, and the first would pass for the whole number."""
+    width, in_header = 0, False
+    for number, fields in enumerate(rows, 1):
+        has_figure = any(_FIGURE.fullmatch(field) for field in fields)
+        if len(fields) > 1 and not has_figure:
+            width, in_header = max(len(fields), width if in_header else 0), True
+        elif has_figure:
+            too_wide = width < len(fields) <= 2 * width and any(fields[width:])
+            if too_wide and fields[0] and any(a[-1:].isdigit() and b[:1].isdigit() for a, b in pairwise(fields[1:])):
+                message = _("line {line} has more cells than the header: is there a comma inside a number?")
+                raise UnreadableError(message.format(line=number))
+            width, in_header = 0 if too_wide else width, False
+        yield fields
 
 
 def _bounded(lines: Iterable[str]) -> Iterator[str]:

@@ -130,7 +130,8 @@ def _year_axes(view: View, row: int) -> Iterator[Axis]:
     if len(numbers) < 2 or not all(FIRST_YEAR <= n <= LAST_YEAR and n.is_integer() for n in numbers.values()):
         return
     corner = [cell for cell in cells[: min(numbers)] if cell is not None]
-    if all(is_label(cell) and not _named(str(cell)) for cell in corner):
+    in_order = min(numbers) > 0 and list(numbers.values()) == sorted(numbers.values())
+    if (corner or in_order) and all(is_label(cell) and not _named(str(cell)) for cell in corner):
         runs = _runs({k: int(number) for k, number in numbers.items()})
         yield from (_axis(view, row, "year", run) for run in runs if len(set(run.values())) > 1)
 
@@ -148,7 +149,8 @@ def _axis(view: View, row: int, across: Across, run: Run) -> Axis:
     if across == "month" and (dekads := _dekads_below(below, first, reach, list(dict.fromkeys(run.values())))):
         return Axis("dekad", row, row + 1, dekads, {})
     under = below[first:reach]
-    if not all(is_label(view.cell(row + 1, k)) for k in run) or float in map(type, under):
+    is_timed = any(type(cell) is str and (_named(cell) or time_words(cell) - {"month"}) for cell in under)
+    if not all(is_label(view.cell(row + 1, k)) for k in run) or float in map(type, under) or is_timed:
         return Axis(across, row, row, columns, {})
     if any(cell is not None and not time_words(str(cell)) and not is_label(cell) for cell in below[:first]):
         return Axis(across, row, row, columns, {})

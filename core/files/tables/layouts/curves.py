@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from core.files.tables.grid import Unusable
 from core.files.tables.layouts.choice import NAMED, UNFIT, UNNAMED, Candidate
-from core.files.tables.layouts.headings import Block, Heading, blocks, is_label, label_groups, titles_in
+from core.files.tables.layouts.headings import Block, Heading, blocks, grouped, is_label, titles_in
 from core.files.tables.layouts.view import View
 from core.files.tables.layouts.vocabulary import Quantity, is_summary, squeezed
 from core.files.tables.reading import Note
@@ -163,9 +163,9 @@ def _stations(block: Block, numeric: dict[int, list[float]]) -> list[tuple[str, 
         is_code = heading.own_quantity == "index" and len(set(numeric.get(column, ()))) < len(rows) / 2
         is_name = is_label(view.cell(rows[0], column)) and column < min(numeric, default=0)
         if is_code or is_name or re.search("名|name|station|plant|reservoir$|电站$|水库$", squeezed(heading.label)):
-            groups = label_groups(view, rows, column)
+            groups = grouped(view, rows, [column])
             if (is_code or column not in numeric) and 1 < len(groups) <= len(rows) / 2:
-                return [(name, [rows[k] for k in positions]) for name, positions in groups.items()]
+                return [(name, [rows[k] for k in positions]) for (name,), positions in groups.items()]
     return [("", rows)]
 
 

@@ -4,16 +4,28 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import cached_property, lru_cache
+from itertools import accumulate, takewhile
 
 from core.files.tables.dates import parse_parts
 from core.files.tables.grid import Cell, Unusable
 from core.files.tables.layouts import vocabulary
-from core.files.tables.layouts.measures import CHOICES, Dimension, Measure, has_strange_unit, measures_in, parse_measure
+from core.files.tables.layouts.measures import (
+    CHOICES,
+    Dimension,
+    Measure,
+    has_loose_unit,
+    has_strange_unit,
+    measures_in,
+    parse_measure,
+)
 from core.files.tables.layouts.view import View
 from core.files.tables.layouts.vocabulary import Quantity, TimeWord, quantities_in, time_words
 from core.files.tables.reading import AmbiguityError, Choice, Note, Notes, Question
 from core.i18n import _
 from core.problems import InputError
+
+Groups = dict[tuple[str, ...], list[int]]
+"""For each set of names, the positions of its rows."""
 
 _HEADER_ROWS, _TITLE_ROWS, _FEW_ROWS = 3, 30, 5
 _BY_DIMENSION: dict[Dimension, Quantity] = {"flow": "flow", "length": "level", "area": "area", "power": "power"}
@@ -64,9 +76,9 @@ class Heading:
 
     def stated_measures(self, dimensions: Sequence[Dimension]) -> set[Measure] | None:
         """The header's own unit, whatever it is; or else the titles' that fit. None for one that is not known."""
+        if any(has_strange_unit(part) or has_loose_unit(part) for part in self.parts):
+            return None
         for part in reversed(self.parts):
-            if has_strange_unit(part):
-                return None
             if found := measures_in(part):
                 return {unit for unit in found if unit.dimension in dimensions} or set(found)
         for texts in (self.titles, [self.sheet]):
@@ -155,7 +167,7 @@ class Block:
 
     def __init__(self, view: View, lead: Sequence[int], rows: Sequence[int]) -> None:
         self.view, self.rows = view, rows
-        self.columns = view.used_columns(rows)
+        self.columns = [k for k in view.used_columns(rows) if k not in view.side_titles] or [0]
         self.header: list[int] = []
         for row in reversed(lead[-_TITLE_ROWS:]):
             if len(self.header) < _HEADER_ROWS and self._is_header_row(row):
@@ -163,10 +175,13 @@ class Block:
             elif self.header:
                 break
         self.titles = titles_in(view, [row for row in lead if row not in self.header])
+        if view.flipped:
+            self.titles = self._side_titles(self.columns[0])
         self._headings: dict[int, Heading] = {}
 
     def _is_header_row(self, row: int) -> bool:
         cells = {k: cell for k, cell in enumerate(self.view.whole[row]) if cell is not None}
+        cells = {k: cell for k, cell in cells.items() if k not in self.view.side_titles}
         texts = [cell for cell in cells.values() if type(cell) is str]
         is_remark = any(re.search(r"[:：]|^#", text) for text in texts)
         if len(cells) == 1:
@@ -178,7 +193,8 @@ class Block:
     def heading(self, column: int) -> Heading:
         if column not in self._headings:
             parts = [self._header_text(row, column) for row in self.header]
-            self._headings[column] = Heading(list(filter(None, parts)), self.titles, self.view.sheet.name)
+            titles = self._side_titles(column) if self.view.flipped else self.titles
+            self._headings[column] = Heading(list(filter(None, parts)), titles, self.view.sheet.name)
         return self._headings[column]
 
     def _header_text(self, row: int, column: int) -> str:
@@ -186,9 +202,25 @@ class Block:
         view = self.view
         if row != self.header[-1] and (own := view.text(self.header[-1], column)) and not parse_measure(own):
             for k in range(column, max(column - 60, -1), -1):
-                if text := view.text(row, k):
-                    return text
+                if k not in view.side_titles and (text := view.text(row, k)):
+                    said, own_said = quantities_in(text), quantities_in(own)
+                    return (
+                        ""
+                        if k < column and said and own_said and said != own_said and not self._spans(row, column)
+                        else text
+                    )
         return view.text(row, column)
+
+    def _spans(self, row: int, column: int) -> bool:
+        areas = map(self.view.turned, self.view.sheet.merged)
+        return any(area.top <= row <= area.bottom and area.left <= column <= area.right for area in areas)
+
+    def _side_titles(self, column: int) -> list[str]:
+        """On its side, a table has its titles in columns: the first ones count, and the nearest to the left."""
+        lines = self.view.side_titles
+        first = takewhile(lines.__contains__, range(column))
+        nearest = max((k for k in lines if k < column and lines[k]), default=None)
+        return [lines[k] for k in dict.fromkeys((*first, nearest)) if k is not None and lines[k]]
 
     def name(self, column: int) -> Note:
         """A column's name and its place, for questions about it."""
@@ -238,11 +270,10 @@ def _lead_outside(view: View, above: list[int]) -> list[int]:
     return above[first:]
 
 
-def label_groups(view: View, rows: Sequence[int], column: int) -> dict[str, list[int]]:
-    """The positions in `rows` for each name in a column. A blank means the name above."""
-    groups: dict[str, list[int]] = {}
-    name = ""
-    for position, row in enumerate(rows):
-        name = view.text(row, column) or name
-        groups.setdefault(name, []).append(position)
+def grouped(view: View, rows: Sequence[int], columns: Sequence[int]) -> Groups:
+    """Sorts rows by their names in some columns, where a blank means the name above."""
+    groups: Groups = {}
+    names = (accumulate([view.text(row, k) for row in rows], lambda above, name: name or above) for k in columns)
+    for position, *name in zip(range(len(rows)), *names, strict=True):
+        groups.setdefault(tuple(name), []).append(position)
     return groups

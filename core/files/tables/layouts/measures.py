@@ -72,12 +72,11 @@ _SIGNS = str.maketrans(
 
 
 def _spelled(text: str) -> str:
-    text = re.sub("(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", plain(text[:300]).lower()).translate(_RAISED).translate(_SIGNS)
+    text = re.sub(r"(?<![A-Za-z])Mm(?=\^?[3³])", "hm", plain(text[:300])).lower()
+    text = re.sub("(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text).translate(_RAISED).translate(_SIGNS)
     text = re.sub(r"(?<=[a-z米]) ?\^ ?(?=[23])", "", " ".join(text.replace("**", "^").split()))
     text = re.sub(r"(?<=[^\x00-\x7f]) | (?=[^\x00-\x7f])|(?<=m) (?=3\b)", "", text)
-    return (
-        re.sub(r"\b1,000\b", "1000", text).replace("m3 s", "m3/s").replace("m3/s-1", "m3/s").replace("m3/s^-1", "m3/s")
-    )
+    return re.sub(r"m3 s(?:\^?-1)?\b", "m3/s", re.sub(r"\b1,000\b", "1000", re.sub(r"ions? of ", "ion ", text)))
 
 
 def parse_measure(text: str) -> Measure | None:
@@ -104,8 +103,18 @@ def measures_in(text: str) -> tuple[Measure, ...]:
 def has_strange_unit(text: str) -> bool:
     """Whether a header seems to state a unit that is not known here, such as `(gpm)` or `(万)`."""
     stated = re.findall(r"[(\[]([^()\[\]]*)[)\]]", _spelled(text))
-    strange = r"[a-z]/[a-z]|^[十百千万亿]+|^[x×*]? ?10+\b|^(?:gpm|mgd|lps|tmc|taf|maf|in|inch(?:es)?|t|吨)$"
+    strange = r"[a-z]/[a-z]|^[十百千万亿]+|^[x×*]? ?10+\b|m3|ft3|^(?:gpm|mgd|lps|tmc|taf|maf|in|inch(?:es)?|t|吨|方)$"
     return not measures_in(text) and any(re.search(strange, unit) for unit in stated)
+
+
+def has_loose_unit(header: str) -> bool:
+    """Whether a header has a factor or a unit that could not be placed, as `库容(m³)×10⁴` has."""
+    text = _spelled(header)
+    loose = re.search(r"[x×*] ?10|10\^|\b1e\d|\([万亿]\)|[mb]illion|thousand", _UNIT.sub(" ", text))
+    unplaced = not measures_in(header) and any(
+        _measure(m).dimension in ("flow", "volume") for m in _UNIT.finditer(text)
+    )
+    return bool(loose) or unplaced
 
 
 def _measure(match: re.Match[str]) -> Measure:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.files.tables.layouts.dated import Piece
-from core.files.tables.layouts.headings import Heading, settle_measure
+from core.files.tables.layouts.headings import settle_measure
 from core.files.tables.layouts.measures import Dimension, Measure
+from core.files.tables.layouts.pieces import Piece
 from core.files.tables.layouts.series import Series
 from core.files.tables.layouts.vocabulary import squeezed
 from core.files.tables.numbers import parse_number
@@ -123,7 +123,7 @@ def _seconds(moments: Sequence[datetime | None]) -> Moments:
 
 def _measure(piece: Piece, series: Series, dimensions: Sequence[Dimension], options: Options, notes: Notes) -> Measure:
     """A piece that states no unit has that of the others."""
-    heading = Heading([*filter(None, [piece.name]), *piece.heading.parts], piece.heading.titles, piece.heading.sheet)
+    heading = piece.heading
     is_volume = "volume" in dimensions and heading.quantities() == {"runoff"}
     dimensions = dimensions[::-1] if is_volume else dimensions
     if heading.stated_measures(dimensions) == set():
@@ -187,6 +187,8 @@ def _step(samples: Samples) -> calendar.Step:
     moments = np.unique(samples.moments)
     days = np.unique(moments.astype("datetime64[D]"))
     if len(moments) > 1.2 * len(days):
+        if samples.is_volume.any() and np.median(np.diff(moments).astype(int)) > 1.5 * 3600:
+            raise _odd_volumes(samples, 0)
         return "hour"
     if stated := samples.series[0].timeline.stated_step():
         return stated
@@ -203,11 +205,14 @@ def _step(samples: Samples) -> calendar.Step:
     marks = (np.isin(in_month, (1, 11, 21)), np.isin(in_month, (5, 15, 25)), np.isin(in_month, (10, 20)) | at_end)
     if usual >= 8 and any(np.mean(on_mark) >= 0.9 for on_mark in marks):
         return "dekad"
-    if usual > 3 and samples.is_volume.any():
-        raise InputError(
-            [samples.note(_("the volumes are for periods other than hours, days, dekads or months"), 0).problem()]
-        )
+    if usual > 1.5 and samples.is_volume.any():
+        raise _odd_volumes(samples, 0)
     return "day"
+
+
+def _odd_volumes(samples: Samples, k: int) -> InputError:
+    message = _("the volumes are for periods other than hours, days, dekads or months")
+    return InputError([samples.note(message, k).problem()])
 
 
 def _period_starts(moments: Moments, step: calendar.Step) -> Moments:
@@ -247,8 +252,7 @@ def _period_means(samples: Samples, periods: NDArray[np.int64], seconds: Floats,
     counts = np.bincount(periods, minlength=len(seconds))
     if len(shared := np.flatnonzero(counts[periods] > 1)):
         if samples.is_volume.any():
-            message = _("the volumes are for periods other than hours, days, dekads or months")
-            raise InputError([samples.note(message, shared[0]).problem()])
+            raise _odd_volumes(samples, shared[0])
         message = _("{count} periods have several values, whose mean is taken; this is the first")
         notes.add(samples.note(message.format(count=int(np.sum(counts > 1))), shared[0]))
     flows = np.where(samples.is_volume, samples.values / seconds[periods], samples.values)

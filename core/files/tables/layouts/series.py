@@ -1,4 +1,4 @@
-"""Joins the pieces that continue each other, a sheet or a block a year, into the series that a user picks from."""
+"""Finds the dated values on a sheet, and joins pieces that continue each other, such as a sheet a year."""
 
 import re
 from bisect import bisect
@@ -8,11 +8,27 @@ from itertools import pairwise
 
 from core.files.tables.grid import column_index
 from core.files.tables.layouts.choice import NAMED, UNFIT, UNNAMED, Candidate
-from core.files.tables.layouts.dated import Piece
-from core.files.tables.layouts.vocabulary import Quantity, quantities_in, squeezed, without_dates
+from core.files.tables.layouts.grids import grid_pieces
+from core.files.tables.layouts.headings import blocks
+from core.files.tables.layouts.lists import list_pieces
+from core.files.tables.layouts.pieces import Piece
+from core.files.tables.layouts.view import View
+from core.files.tables.layouts.vocabulary import Quantity, squeezed, without_dates
 
 Series = list[Piece]
 _DAY = timedelta(days=1)
+
+
+def find_pieces(view: View) -> list[Piece]:
+    pieces = list(grid_pieces(view))
+    taken = {row for piece in pieces for row in range(piece.timeline.rows[0] - 2, piece.rows[-1] + 1)}
+    if not taken.issuperset(view.filled):
+        lists = [piece for block in blocks(view) if block.rows[0] not in taken for piece in list_pieces(block)]
+        pieces += [piece for piece in lists if not pieces or len(piece.rows) > 12]
+    if not pieces and (turned := view.on_its_side()):
+        pieces = [piece for block in blocks(turned) for piece in list_pieces(block)]
+    longest = max((len(piece.rows) for piece in pieces), default=0)
+    return [piece for piece in pieces if len(piece.rows) > 1 or longest == 1 or piece.heading.own_quantity]
 
 
 def find_series(pieces: list[Piece], sought: set[Quantity]) -> list[Candidate[Series]]:
@@ -25,7 +41,6 @@ def find_series(pieces: list[Piece], sought: set[Quantity]) -> list[Candidate[Se
             _spacing(piece),
             sheet,
             label,
-            piece.name,
             _station_names(piece),
             unfit and _title(piece),
         )
@@ -34,8 +49,7 @@ def find_series(pieces: list[Piece], sought: set[Quantity]) -> list[Candidate[Se
 
 
 def _rank(piece: Piece, sought: set[Quantity]) -> int:
-    quantities = set(quantities_in(piece.name)) if piece.name and not piece.heading.own_quantity else set()
-    quantities = quantities or piece.heading.quantities()
+    quantities = piece.heading.quantities()
     if piece.heading.is_extreme() or (quantities and not quantities & sought):
         return UNFIT
     return NAMED if quantities and quantities <= sought else UNNAMED
@@ -74,8 +88,6 @@ def _split(family: Series) -> Iterator[Series]:
 def _overlaps(pieces: Series) -> bool:
     if len(pieces) < 2:
         return False
-    if any(piece.timeline.question and piece.timeline.question.question.option == "year" for piece in pieces):
-        return True
     seen: set[object] = set()
     repeated = 0
     for piece in pieces:
@@ -92,16 +104,16 @@ def _distinct(texts: Iterable[str]) -> tuple[str, ...]:
 
 def _candidate(series: Series, sought: set[Quantity]) -> Candidate[Series]:
     first = series[0]
-    label = " ".join(_distinct((first.name, first.heading.label)))
+    label = first.heading.label
     number = first.key if first.key.isdecimal() else str(column_index(first.key) + 1)
     return Candidate(
         series,
-        _distinct(piece.view.sheet.name for piece in series) or ("",),
+        _distinct(piece.view.sheet.name for piece in series),
         label or (_title(first) if first.is_grid() else ""),
         (first.key,),
         (number,),
         max(_rank(piece, sought) for piece in series),
-        _distinct((first.name, *first.heading.parts)),
+        first.heading.parts,
     )
 
 

@@ -28,7 +28,7 @@ _SYNONYMS = {
     "output_min_kw": r"保证出力|最小出力|firm (?:power|capacity)|guaranteed (?:output|power)",
     "output_max_kw": r"装机|最大出力|installed|^capacity\b|rated (?:power|capacity)",
     "output_coefficient": r"出力系数|^k(?:值|\b)|power coefficient",
-    "turbine_flow_max_m3s": r"(?:引用|过机|满发|额定|设计发电)流量|最大过流"
+    "turbine_flow_max_m3s": r"(?:引用|过机|满发|设计发电)流量|最大过流"
     r"|(?:max\w*|rated|design) (?:turbine )?(?:flow|discharge)",
     "release_min_m3s": r"生态(?:流量|基流)|最小下泄|(?:ecological|environmental) flow|min\w* release",
     "release_max_m3s": r"安全泄量|最大下泄|safe discharge|max\w* release",
@@ -70,7 +70,7 @@ def _patterns() -> dict[str, str]:
     patterns = {}
     for key in dict.fromkeys((*_SYNONYMS, *numbers)):
         label = parameter(key)[0]
-        own = [f"^{re.escape(squeezed(text))}(?![a-z])" for text in (key, label, translate(label, "zh"))]
+        own = [f"^{re.escape(squeezed(text))}(?![a-z\u4e00-\u9fff])" for text in (key, label, translate(label, "zh"))]
         patterns[key] = "|".join(filter(None, (*own, _SYNONYMS.get(key))))
     return patterns | _TEXTS
 
@@ -86,6 +86,8 @@ def _key_of(text: str) -> str | None:
     text = squeezed(text)
     matches = {key: len(match[0]) for key, pattern in _patterns().items() if (match := re.search(pattern, text))}
     key = max(matches, key=matches.__getitem__, default=None)
+    if key in ("level_max_m", "level_min_m") and re.search("下游|尾水|tail|flood|downstream", text):
+        return None
     return None if key != "travel_time_h" and _SOMETHING_ELSE.search(text.replace("storage level", "")) else key
 
 
@@ -127,7 +129,9 @@ def _tables(view: View) -> Iterator[Table]:
 
 def _continues_header(view: View, row: int) -> bool:
     texts = [cell for cell in view.rows[row] if cell is not None]
-    return all(type(cell) is str for cell in texts) and any(parse_measure(str(t)) or _key_of(str(t)) for t in texts)
+    if any(type(cell) is not str or (cell[0].isdigit() and not parse_measure(cell)) for cell in texts):
+        return False
+    return any(parse_measure(str(t)) or _key_of(str(t)) for t in texts)
 
 
 def _heading(view: View, header: list[int], column: int, titles: list[str]) -> Heading:
@@ -143,6 +147,8 @@ def _heading_key(heading: Heading) -> str | None:
         return None
     key = next(filter(None, map(_key_of, reversed(heading.parts))), None)
     stated = {unit.dimension for part in heading.parts for unit in measures_in(part)}
+    if key and key.endswith("_day") and not re.search("[/每](?:d|日|天)|day", squeezed(heading.label)):
+        return None  # Such tables give evaporation by the year as often as by the day.
     wanted = key and key not in _TEXTS and _DIMENSIONS.get(parameter(key)[1])
     return None if wanted and stated and wanted not in stated else key
 

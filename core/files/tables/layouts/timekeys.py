@@ -50,6 +50,10 @@ class Key(NamedTuple):
     notes: list[Note]
     question: AmbiguityError | None
 
+    def finest(self) -> TimeWord:
+        order: tuple[TimeWord, ...] = ("day", "dekad", "month", "year")
+        return next((word for word in order if word in self.fields), "hour")
+
 
 def dekad_of(text: str) -> DateParts | None:
     dekad = _DEKAD_WORDS.get(plain(text).lower())

@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from core.files.tables.dates import DateParts
+from core.files.tables.dates import DateParts, parse_parts
 from core.files.tables.layouts.timekeys import Key
 from core.files.tables.layouts.view import View
 from core.files.tables.layouts.vocabulary import is_summary, title_date
 from core.files.tables.reading import AmbiguityError, Question
 from core.i18n import _
 from core.model.calendar import Step
+from core.model.values import shown
 
 _YEAR, _MONTH, _DEKAD, _DAY, _SECONDS = range(5)
 _ANY_YEAR = 2000
@@ -25,6 +26,7 @@ class Timeline:
         rows: Sequence[int],
         keys: Sequence[Key],
         titles: Sequence[str],
+        names: Sequence[int],
         across: str = "",
         dated_across: bool = False,
     ) -> None:
@@ -38,9 +40,10 @@ class Timeline:
         self._dekads_of_year = any((each.dekad or 0) > 2 for key in keys for each in key.parts if each)
         if self._dekads_of_year:
             self.fields.add("month")
-        self._titles, self._across, self._dated_across = titles, across, dated_across
+        self._titles, self._names, self.across, self._dated_across = titles, names, across, dated_across
         self._context = self._read_context(keys[0].parts if keys else [])
         self.parts = self._walk()
+        self._check_title()
 
     def is_complete(self) -> bool:
         return "month" in self.fields or self._context.month is not None
@@ -48,18 +51,31 @@ class Timeline:
     def stated_step(self) -> Step | None:
         """The step that the dates name by their form. Whole dates may stand for any."""
         down = next(filter(None, self.parts), DateParts())
-        if self._across in ("day", "seconds") or (self._across == "month" and down.day and not down.month):
+        if self.across in ("day", "seconds") or (self.across == "month" and down.day and not down.month):
             return "day"
-        if self._across == "dekad" or down.dekad is not None:
+        if self.across == "dekad" or down.dekad is not None:
             return "dekad"
-        return "month" if down.day is None or self._across == "month" else None
+        return "month" if down.day is None or self.across == "month" else None
+
+    def _check_title(self) -> None:
+        """Dates typed without a year get the year of typing from Excel, and may not show it."""
+        titled = next(filter(None, map(title_date, reversed(self._titles))), DateParts()).year
+        if titled is None or "year" not in self.fields or self._dated_across:
+            return
+        years = {parts.year for parts in self.parts if parts}
+        if len(years) == 1 and (year := years.pop()) != titled:
+            message = _("the title says {title}, but the dates lie in {year}: give the year {title} to read them so")
+            if self.view.options.year == titled:
+                self.parts = [parts and parts._replace(year=titled) for parts in self.parts]
+            else:
+                self.notes.append(self.view.note(message.format(title=titled, year=year)))
 
     def _read_context(self, first_key: list[DateParts | None]) -> DateParts:
         """The year, and perhaps the month, that stand outside the key columns."""
         view = self.view
         titled = next(filter(None, map(title_date, reversed(self._titles))), DateParts())
         named = title_date(view.sheet.name) or DateParts()
-        month = None if "month" in self.fields or self._across in ("month", "dekad") else titled.month or named.month
+        month = None if "month" in self.fields or self.across in ("month", "dekad") else titled.month or named.month
         opening = next(filter(None, first_key), DateParts())
         if self._dated_across:
             return DateParts(_ANY_YEAR)
@@ -72,6 +88,8 @@ class Timeline:
             message = _("the title says {title}, but the sheet is named {year}: {year} is taken")
             self.notes.append(view.note(message.format(title=year, year=named.year)))
             year = named.year
+        elif titled.year is None and not parse_parts(view.sheet.name) and not view.sheet.name.strip().isdecimal():
+            self.notes.append(view.note(_("the year {year} is taken from this name").format(year=year)))
         if year is None and self.question is None:
             text = _("The dates on {sheet} have no year. Which year is it?").format(sheet=view.sheet.name)
             self.question = AmbiguityError(Question("year", text, sheet=view.sheet.name))
@@ -89,6 +107,9 @@ class Timeline:
         for position, row in enumerate(self.rows):
             given = self._given(position, row, blocked)
             finest = max((k for k, part in enumerate(given) if part is not None), default=-1)
+            if finest < 0 and not blocked and found and any(self.view.cell(row, k) for k in self._names):
+                found.append(found[-1])  # Another station or quantity, under the same merged date.
+                continue
             if finest < 0 or blocked:
                 if not any(blocked.values()) and not self._is_summary_row(row):
                     self.strays[position] = next(iter(blocked), self.keys[0].column)
@@ -105,7 +126,19 @@ class Timeline:
             ]
             state[_YEAR] = stated_year and stated_year + rolled
             found.append(DateParts(*state))
-        return self._of_one_length(found)
+        found = self._of_one_length(found)
+        self._report_texts(found)
+        return found
+
+    def _report_texts(self, found: list[DateParts | None]) -> None:
+        """A line of text amid the rows may be the title of another station's table."""
+        dated = [position for position, parts in enumerate(found) if parts] or [0]
+        for position, column in self.strays.items():
+            row = self.rows[position]
+            text = self.view.text(row, column)
+            if text and dated[0] < position < dated[-1] and float not in map(type, self.view.rows[row]):
+                message = _("{value} stands amid the rows, which are read on as one table").format(value=shown(text))
+                self.notes.append(self.view.note(message, row, column))
 
     def _given(self, position: int, row: int, blocked: dict[int, bool]) -> list[int | None]:
         """What a row states. A key that is no date blocks the rows under it; `blocked` tells if it is a summary."""
@@ -139,17 +172,12 @@ class Timeline:
         if state[_MONTH] != 12 or given[_MONTH] != 1:
             return False
         if given[_YEAR] is None:
-            return self._first_month() != 1 or not self._has_names()
+            return self._first_month() != 1 or not self._names  # Each station may begin the year anew.
         apart = [key for key in self.keys if key.fields == {"year"}]
         return bool(apart) and self._first_month() != 1 and apart[0].parts[position] is not None
 
     def _first_month(self) -> int | None:
         return next((each.month for key in self.keys for each in key.parts if each and each.month), None)
-
-    def _has_names(self) -> bool:
-        """Whether a column names stations, each of which may begin the year anew."""
-        keyed = {key.column for key in self.keys}
-        return any(type(cell) is str and k not in keyed for k, cell in enumerate(self.view.rows[self.rows[0]]))
 
     def _of_one_length(self, found: list[DateParts | None]) -> list[DateParts | None]:
         """Rows for a longer period than most, such as dekads under the days, sum the others up."""

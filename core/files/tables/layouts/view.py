@@ -40,6 +40,12 @@ def _at(rows: Rows, row: int, column: int) -> Cell:
     return cells[column] if 0 <= column < len(cells) else None
 
 
+def _text_rows(sheet: Sheet) -> dict[int, str]:
+    filled = ([cell for cell in map(_typed, row) if cell is not None] for row in sheet.rows)
+    few = {k: cells for k, cells in enumerate(filled) if len(cells) <= 2}
+    return {k: "  ".join(map(str, cells)) for k, cells in few.items() if all(type(cell) is str for cell in cells)}
+
+
 class View:
     """`rows` is good for telling layouts, but a value comes from `numbers`, which settles the decimal mark."""
 
@@ -48,6 +54,8 @@ class View:
         self.raw: Rows = list(zip_longest(*sheet.rows)) if flipped else sheet.rows
         self.whole: Rows = [tuple(map(_typed, row)) if str in map(type, row) else row for row in self.raw]
         """Also what lies outside the user's range, where headers may still stand."""
+        self.side_titles = _text_rows(sheet) if flipped else {}
+        """On its side: the sheet's rows that are blank or hold only a title, which are now columns."""
         self.rows = self.whole
         if options.area:
             top, left, bottom, right = self.turned(options.area)

@@ -1,0 +1,142 @@
+"""Grids, which have part of the date down the side and the rest across the top."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import filterfalse, groupby, pairwise, takewhile
+
+from core.files.tables.dates import DateParts
+from core.files.tables.grid import Unusable
+from core.files.tables.layouts.axes import Across, Axis, find_axes
+from core.files.tables.layouts.headings import Heading, grouped, is_label, titles_in
+from core.files.tables.layouts.pieces import Piece, guess_name_column, name_columns
+from core.files.tables.layouts.timekeys import Key, key_role, read_key
+from core.files.tables.layouts.timeline import Timeline, water_year_note
+from core.files.tables.layouts.view import View
+from core.files.tables.layouts.vocabulary import TimeWord, is_summary, time_words, without_dates
+from core.files.tables.reading import Note
+from core.i18n import N_
+
+_LEAD_ROWS = 30
+_GRIDS: dict[Across, str] = {
+    "month": N_("months across"),
+    "dekad": N_("dekads across"),
+    "day": N_("days across"),
+    "seconds": N_("hours across"),
+    "year": N_("years across"),
+}
+
+
+def grid_pieces(view: View) -> Iterator[Piece]:
+    headers = {top: list(beside) for top, beside in groupby(find_axes(view), lambda axis: axis.top)}
+    lead_from, titles = 0, list[str]()
+    for top, next_top in pairwise([*headers, len(view.rows)]):
+        lead = [row for row in range(max(lead_from, top - _LEAD_ROWS), top) if not _is_footer(view, row)]
+        left = 0
+        for axis in headers[top]:
+            rows = view.filled[bisect_right(view.filled, axis.bottom) : bisect_left(view.filled, next_top)]
+            right = max(axis.columns) + 1
+            under = takewhile(lambda row: float not in map(type, view.rows[row]), rows[:3])
+            own = titles_in(view, lead, left, right if len(headers[top]) > 1 else None)
+            own += filterfalse(_is_corner, titles_in(view, [top, *under], left, min(axis.columns)))
+            titles = _with_inherited(own, titles)
+            for piece in _grid(view, axis, rows, left, titles):
+                lead_from = max(lead_from, piece.rows[-1] + 1)
+                yield piece
+            left = right
+
+
+def _with_inherited(own: list[str], before: list[str]) -> list[str]:
+    """A block whose titles add nothing but its year goes on under the titles of the one before."""
+    inherited = list(dict.fromkeys(filter(None, map(without_dates, before))))
+    return [*inherited, *own] if set(map(without_dates, own)) <= {"", *inherited} else own
+
+
+def _is_corner(text: str) -> bool:
+    return all(map(time_words, text.split("  "))) or bool(time_words(text))
+
+
+def _is_footer(view: View, row: int) -> bool:
+    cells = [cell for cell in view.whole[row] if cell is not None]
+    return not cells or (len(cells) > 2 and type(cells[0]) is str and is_summary(cells[0]) and len(cells[0]) < 8)
+
+
+def _grid_keys(view: View, axis: Axis, rows: Sequence[int], left: int) -> tuple[list[Key], list[int]]:
+    """The key columns to the left of a grid, and the other columns there."""
+    keys: list[Key] = []
+    others = []
+    starts: dict[Across, TimeWord] = {"month": "month", "day": "year", "year": "year"}
+    for column in range(max(left, min(axis.columns) - 8), min(axis.columns)):
+        corner = " ".join(dict.fromkeys(view.text(row, column) for row in (axis.top, axis.bottom))).strip()
+        words = time_words(corner) - {"hour" if axis.across == "seconds" else axis.across}
+        heading = Heading([corner] if corner else [], [], "")
+        before = keys[-1].finest() if keys and axis.across != "month" else starts.get(axis.across)
+        cells = view.column(column, rows)
+        role = None if heading.own_quantity and not words else key_role(cells, words, before, may_guess=True)
+        years = [cell for cell in cells if type(cell) is float]
+        if role is None and not heading.own_quantity and years and key_role(cells, frozenset(["year"]), None, False):
+            role = "year"
+        if role is None:
+            others.append(column)
+            continue
+        key = read_key(view, rows, column, role)
+        keys = [*(other for other in keys if not ("year" in key.fields or other.fields & key.fields)), key]
+    return keys, others
+
+
+def _fits(axis: Axis, keys: list[Key]) -> bool:
+    """Whether the rows leave to the header what it says. If not, its numbers are names of stations or units."""
+    given = [parts for key in keys for parts in key.parts if parts]
+    fields = {field for key in keys for field in key.fields}
+    if axis.across == "year":
+        return bool(fields & {"month", "dekad"}) and len({parts.year for parts in given} - {None}) <= 2
+    if axis.across == "seconds":
+        return "day" in fields and "seconds" not in fields
+    if axis.across == "day":
+        return "month" in fields and all(parts.day in (None, 1) for parts in given)
+    return bool(fields) and ("month" not in fields or all(parts.month in (None, 1) for parts in given))
+
+
+def _grid(view: View, axis: Axis, rows: Sequence[int], left: int, titles: list[str]) -> Iterator[Piece]:
+    keys, others = _grid_keys(view, axis, rows, left) if rows else ([], [])
+    if not _fits(axis, keys):
+        return
+    names = name_columns(view, rows, {column: view.text(axis.top, column) for column in others})
+    has_years = all(parts.year for parts in axis.columns.values())
+    timeline = Timeline(view, rows, keys, titles, names, axis.across, has_years)
+    names += guess_name_column(
+        view, rows, names, [k for k in others if is_label(view.cell(rows[0], k))], timeline.parts
+    )
+    first = next(iter(axis.columns.values()))
+    later = {k: int(not parts.year and (parts.month or 0) < (first.month or 0)) for k, parts in axis.columns.items()}
+    opening = next(filter(None, timeline.parts), DateParts()).year if axis.across == "year" else None
+    notes = [Note(water_year_note())] if any(later.values()) else []
+    for label in dict.fromkeys(axis.labels.values()) or [""]:
+        columns = [column for column in axis.columns if axis.labels.get(column, "") == label]
+        for name, positions in grouped(view, rows, names).items():
+            cells = [
+                (rows[k], column, _moment(parts, axis.columns[column], later[column] + _years_on(parts, opening)))
+                for k in positions
+                if (parts := timeline.parts[k])
+                for column in columns
+            ]
+            if not any(time and isinstance(view.cell(row, column), float | Unusable) for row, column, time in cells):
+                continue
+            heading = Heading(list(filter(None, (*name, label))), titles, view.sheet.name)
+            where = view.note(heading.label or (titles[-1] if titles else view.sheet.name), axis.top, columns[0])
+            strays = [(rows[k], timeline.strays[k], c) for k in positions if k in timeline.strays for c in columns]
+            own_rows, own_columns, moments = zip(*cells, strict=True)
+            yield Piece(
+                view, _GRIDS[axis.across], heading, where, view.column_key(columns[0]), timeline,
+                own_rows, own_columns, moments, strays, notes,
+            )  # fmt: skip
+
+
+def _years_on(parts: DateParts, opening: int | None) -> int:
+    """With years across, the rows' own year tells only whether they have passed New Year."""
+    return parts.year - opening if parts.year and opening else 0
+
+
+def _moment(down: DateParts, across: DateParts, years_on: int) -> datetime | None:
+    parts = DateParts(*(own if own is not None else other for own, other in zip(across, down, strict=True)))
+    return parts._replace(year=(parts.year or 0) + years_on, day=parts.day if across.dekad is None else None).moment()

@@ -1,0 +1,104 @@
+"""Dates down a column, or in several, beside one or many columns of values."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from core.files.tables.grid import Unusable
+from core.files.tables.layouts.headings import Block, Heading, grouped
+from core.files.tables.layouts.pieces import Piece, guess_name_column, name_columns
+from core.files.tables.layouts.timekeys import Key, key_role, read_key
+from core.files.tables.layouts.timeline import Timeline
+from core.files.tables.layouts.vocabulary import time_words
+from core.i18n import N_
+
+
+def list_pieces(block: Block) -> Iterator[Piece]:
+    view, rows = block.view, block.rows
+    key_groups = _key_groups(block)
+    keyed = {key.column for keys in key_groups for key in keys}
+    others = [column for column in block.columns if column not in keyed]
+    valued = [column for column in others if _holds_values(block, column)]
+    names = name_columns(view, rows, {column: block.heading(column).label for column in others if column not in valued})
+    may_name = [column for column in others if column not in valued or block.heading(column).own_quantity is None]
+    timelines = [Timeline(view, rows, keys, block.titles, names) for keys in key_groups]
+    layout = N_("dates along a row") if view.flipped else N_("dates down a column")
+    for timeline, columns in _owners([line for line in timelines if line.is_complete()], valued, block):
+        moments = [parts and parts.moment() for parts in timeline.parts]
+        naming = names + guess_name_column(view, rows, names, may_name, moments)
+        for name, positions in grouped(view, rows, naming).items():
+            dated = [k for k in positions if moments[k]]
+            own_rows, own_moments = [rows[k] for k in dated], [moments[k] for k in dated]
+            faults = _faults(timeline, positions, moments)
+            for column in (column for column in columns if dated and column not in naming):
+                own = block.heading(column)
+                heading = Heading([*filter(None, name), *own.parts], own.titles, own.sheet)
+                yield Piece(
+                    view, layout, heading, block.name(column), view.column_key(column), timeline,
+                    own_rows, [column] * len(dated), own_moments, [(row, at, column) for row, at in faults],
+                )  # fmt: skip
+
+
+def _holds_values(block: Block, column: int) -> bool:
+    heading, cells = block.heading(column), block.view.column(column, block.rows)
+    if heading.own_quantity == "index" or heading.time_words - {"hour", "month"}:
+        return False
+    types = list(map(type, cells))
+    if heading.own_quantity:  # Even if none of them can be read, so that no other column is taken in its place.
+        return float in types or Unusable in types or any(type(cell) is str and cell[0].isdigit() for cell in cells)
+    return types.count(float) + types.count(Unusable) > types.count(str) / 4
+
+
+def _faults(timeline: Timeline, positions: Sequence[int], moments: Sequence[object]) -> list[tuple[int, int]]:
+    last = timeline.keys[-1].column
+    undated = (k for k in positions if k in timeline.strays or (timeline.parts[k] and not moments[k]))
+    return [(timeline.rows[k], timeline.strays.get(k, last)) for k in undated]
+
+
+def _repeats(key: Key) -> bool:
+    return any(after is None or after == before for before, after in pairwise(key.parts[:100]))
+
+
+def _key_groups(block: Block) -> list[list[Key]]:
+    """Neighbouring key columns that complete each other."""
+    groups: list[list[Key]] = []
+    for left, column in pairwise([-1, *block.columns]):
+        heading = block.heading(column)
+        cells = block.view.column(column, block.rows)
+        before = groups[-1][-1] if groups and groups[-1][-1].column == left else None
+        words = heading.time_words if len(heading.parts) < 2 or heading.own_quantity in (None, "other") else frozenset()
+        words = words or (time_words(heading.parts[-1]) - {"month", "hour"} if heading.parts else words)
+        goes_on = before is not None and _repeats(before)
+        if words == {"hour"} and not goes_on and heading.label.isascii() and len(heading.label) < 3:
+            words = frozenset()  # H is also a level.
+        may_guess = not heading.label and (before is None or goes_on) and column != block.columns[-1]
+        may_guess |= column == block.columns[0] and heading.own_quantity is None
+        role = key_role(cells, words, before.finest() if before else None, may_guess)
+        if role is None:
+            continue
+        key = read_key(block.view, block.rows, column, role)
+        clashes = before is not None and any(key.fields & other.fields - {"seconds"} for other in groups[-1])
+        if before is None or clashes:
+            groups.append([key])
+        else:
+            groups[-1].append(key)
+    return groups
+
+
+def _owners(timelines: list[Timeline], valued: list[int], block: Block) -> Iterator[tuple[Timeline, list[int]]]:
+    """Values go by the dates on their left, unless the table has its dates on the right."""
+    kept: list[Timeline] = []
+    for line in timelines:
+        if kept and not any(kept[-1].keys[0].column < column < line.keys[0].column for column in valued):
+            kept[-1] = max(kept[-1], line, key=lambda each: (sum(map(bool, each.parts)) > 2, len(each.fields)))
+        else:
+            kept.append(line)
+    if not kept or not valued:
+        return
+    starts = [line.keys[0].column for line in kept]
+    leads = valued[0] < starts[0] and valued[-1] < starts[-1] and block.heading(valued[0]).own_quantity is not None
+    owned: dict[int, list[int]] = {}
+    for column in valued:
+        owner = bisect_left(starts, column) if leads else max(bisect_right(starts, column) - 1, 0)
+        owned.setdefault(owner, []).append(column)
+    yield from ((kept[k], columns) for k, columns in owned.items())
