@@ -273,7 +273,7 @@ def _lead_outside(view: View, above: list[int]) -> list[int]:
 def grouped(view: View, rows: Sequence[int], columns: Sequence[int]) -> Groups:
     """Sorts rows by their names in some columns, where a blank means the name above."""
     groups: Groups = {}
-    names = (accumulate([view.text(row, k) for row in rows], lambda above, name: name or above) for k in columns)
+    names = [list(accumulate([view.text(row, k) for row in rows], lambda above, name: name or above)) for k in columns]
     for position, *name in zip(range(len(rows)), *names, strict=True):
         groups.setdefault(tuple(name), []).append(position)
     return groups

@@ -103,7 +103,8 @@ def measures_in(text: str) -> tuple[Measure, ...]:
 def has_strange_unit(text: str) -> bool:
     """Whether a header seems to state a unit that is not known here, such as `(gpm)` or `(万)`."""
     stated = re.findall(r"[(\[]([^()\[\]]*)[)\]]", _spelled(text))
-    strange = r"[a-z]/[a-z]|^[十百千万亿]+|^[x×*]? ?10+\b|m3|ft3|^(?:gpm|mgd|lps|tmc|taf|maf|in|inch(?:es)?|t|吨|方)$"
+    strange = r"[a-z]/[a-z]|^[十百千万亿]+|^[x×*]? ?10+\b|^[a-z ]*(?:m3|ft3)"
+    strange += r"|^(?:gpm|mgd|lps|tmc|taf|maf|in|inch(?:es)?|t|吨|方)$"
     return not measures_in(text) and any(re.search(strange, unit) for unit in stated)
 
 
