@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import io
 import math
 import os
 import sys
@@ -70,13 +71,24 @@ def run(arguments: argparse.Namespace) -> int:
     except AmbiguityError as error:
         questions = islice(_questions(book, target, options, error.question), 4)
         raise InputError("\n".join(map(_as_options, questions))) from None
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(_rows(reading, target))
     print(reading.summary, *reading.notes, sep="\n", file=sys.stderr)
+    _print(text.getvalue())
+    return SUCCESS
+
+
+def _print(text: str) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        try:
+            text.encode(sys.stdout.encoding)
+        except UnicodeEncodeError:
+            print(_("the output is UTF-8, as the system's encoding cannot spell the names"), file=sys.stderr)
+            sys.stdout.reconfigure(encoding="utf-8")
     try:
-        csv.writer(sys.stdout, lineterminator="\n").writerows(_rows(reading, target))
-        sys.stdout.flush()
+        print(text, end="", flush=True)
     except BrokenPipeError:  # `| head` has seen enough; keep Python from complaining at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return SUCCESS
 
 
 def _questions(book: Book, target: str, options: Options, question: Question) -> Iterator[Question]:

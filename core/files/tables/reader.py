@@ -13,7 +13,7 @@ from core.files.tables.dates import FIRST_YEAR, LAST_YEAR, DateOrder
 from core.files.tables.grid import Area, Book, Progress, Sheet, Unusable
 from core.files.tables.layouts.choice import Candidate, choose, span_name
 from core.files.tables.layouts.curves import find_curves
-from core.files.tables.layouts.measures import Dimension, Measure, measure_text
+from core.files.tables.layouts.measures import Dimension, Measure, measure_text, parse_measure
 from core.files.tables.layouts.points import AMOUNTS, read_curve
 from core.files.tables.layouts.records import read_flows, read_levels
 from core.files.tables.layouts.series import Series, find_pieces, find_series, series_name
@@ -36,9 +36,11 @@ from core.files.tables.reading import (
 from core.i18n import N_, _
 from core.model.calendar import STEP_LABELS, span_text
 from core.model.fields import FIELDS
+from core.model.values import shown
 from core.problems import InputError, Problem
 
 T = TypeVar("T")
+_SEARCHED_ROWS = 50
 
 
 def read_table(
@@ -120,13 +122,21 @@ class _Reader:
             self.progress(0.7 * done / len(self.sheets))
             found += find(View(sheet, self.options))
         if not found:
-            raise InputError([*file_problem(self.book.path, missing), *self._unusable_cells()])
+            raise InputError([*file_problem(self.book.path, missing), *islice(self._unusable_cells(), 3)])
         return found
 
     def _unusable_cells(self) -> Iterator[Problem]:
-        cells = ((s, r, c, cell) for s in self.sheets for r, row in enumerate(s.rows) for c, cell in enumerate(row))
-        faults = (Note(cell.reason(), s.name, (r, c)) for s, r, c, cell in cells if isinstance(cell, Unusable))
-        return (note.problem() for note in islice(faults, 3))
+        """The likely reason why no table was found."""
+        for sheet in self.sheets:
+            for row, cells in enumerate(sheet.rows[:_SEARCHED_ROWS]):
+                for column, cell in enumerate(cells):
+                    if isinstance(cell, Unusable):
+                        yield Note(cell.reason(), sheet.name, (row, column)).problem()
+                    elif (
+                        isinstance(cell, str) and cell[:1].isdigit() and parse_measure(cell[:30].lstrip("0123456789.,"))
+                    ):
+                        message = _("{value} is not a number").format(value=shown(cell))
+                        yield Note(message, sheet.name, (row, column)).problem()
 
     def _series(self, sought: set[Quantity]) -> tuple[list[Candidate[Series]], tuple[Choice, ...], tuple[str, ...]]:
         missing = _("no table of dates and values was recognised: check the sheet and the range")

@@ -40,6 +40,13 @@ def _decoded(content: bytes, notes: list[str]) -> str:
     with suppress(UnicodeDecodeError):
         if _is_chinese(text := content.decode("gb18030")):
             return text
+    for encoding in ("utf-8", "gb18030"):
+        text = content.decode(encoding, "replace")
+        spoilt, wide = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+        if 0 < 5 * spoilt <= wide and (encoding == "utf-8" or _is_chinese(text)):
+            line = text.count("\n", 0, text.index("\ufffd")) + 1
+            notes.append(_("line {line} has a damaged character: check the names and units").format(line=line))
+            return text
     notes.append(_("the text is neither Unicode nor GBK, and was read as Western European: check the names"))
     return content.decode("cp1252", "replace")
 

@@ -61,12 +61,12 @@ def _is_footer(view: View, row: int) -> bool:
     return not cells or (len(cells) > 2 and type(cells[0]) is str and is_summary(cells[0]) and len(cells[0]) < 8)
 
 
-def _grid_keys(view: View, axis: Axis, rows: Sequence[int], left: int) -> tuple[list[Key], list[int]]:
-    """The key columns to the left of a grid, and the other columns there."""
+def _grid_keys(view: View, axis: Axis, rows: Sequence[int], beside: range) -> tuple[list[Key], list[int]]:
+    """Of the columns beside a grid, the keys and the others."""
     keys: list[Key] = []
     others = []
     starts: dict[Across, TimeWord] = {"month": "month", "day": "year", "year": "year"}
-    for column in range(max(left, min(axis.columns) - 8), min(axis.columns)):
+    for column in beside:
         corner = " ".join(dict.fromkeys(view.text(row, column) for row in (axis.top, axis.bottom))).strip()
         words = time_words(corner) - {"hour" if axis.across == "seconds" else axis.across}
         heading = Heading([corner] if corner else [], [], "")
@@ -98,7 +98,10 @@ def _fits(axis: Axis, keys: list[Key]) -> bool:
 
 
 def _grid(view: View, axis: Axis, rows: Sequence[int], left: int, titles: list[str]) -> Iterator[Piece]:
-    keys, others = _grid_keys(view, axis, rows, left) if rows else ([], [])
+    start, end = min(axis.columns), max(axis.columns) + 1
+    keys, others = _grid_keys(view, axis, rows, range(max(left, start - 8), start))
+    if not keys and (last := [k for k in range(end, end + 3) if time_words(view.text(axis.top, k))]):
+        keys, others = _grid_keys(view, axis, rows, range(last[0], last[-1] + 1))
     if not _fits(axis, keys):
         return
     names = name_columns(view, rows, {column: view.text(axis.top, column) for column in others})
@@ -107,8 +110,7 @@ def _grid(view: View, axis: Axis, rows: Sequence[int], left: int, titles: list[s
     names += guess_name_column(
         view, rows, names, [k for k in others if is_label(view.cell(rows[0], k))], timeline.parts
     )
-    first = next(iter(axis.columns.values()))
-    later = {k: int(not parts.year and (parts.month or 0) < (first.month or 0)) for k, parts in axis.columns.items()}
+    later = _after_new_year(axis)
     opening = next(filter(None, timeline.parts), DateParts()).year if axis.across == "year" else None
     notes = [Note(water_year_note())] if any(later.values()) else []
     for label in dict.fromkeys(axis.labels.values()) or [""]:
@@ -130,6 +132,13 @@ def _grid(view: View, axis: Axis, rows: Sequence[int], left: int, titles: list[s
                 view, _GRIDS[axis.across], heading, where, view.column_key(columns[0]), timeline,
                 own_rows, own_columns, moments, strays, notes,
             )  # fmt: skip
+
+
+def _after_new_year(axis: Axis) -> dict[int, int]:
+    """1 for the columns of a water year that follow December, and 0 for all others."""
+    months = [0 if parts.year else parts.month or 0 for parts in axis.columns.values()]
+    wraps = sum(after < before for before, after in pairwise(months)) == 1 and months[-1] < months[0]
+    return {column: int(wraps and month < months[0]) for column, month in zip(axis.columns, months, strict=True)}
 
 
 def _years_on(parts: DateParts, opening: int | None) -> int:

@@ -273,7 +273,8 @@ def _lead_outside(view: View, above: list[int]) -> list[int]:
 def grouped(view: View, rows: Sequence[int], columns: Sequence[int]) -> Groups:
     """Sorts rows by their names in some columns, where a blank means the name above."""
     groups: Groups = {}
-    names = [list(accumulate([view.text(row, k) for row in rows], lambda above, name: name or above)) for k in columns]
-    for position, *name in zip(range(len(rows)), *names, strict=True):
-        groups.setdefault(tuple(name), []).append(position)
+    names = ("",) * len(columns)
+    for position, row in enumerate(rows):
+        names = tuple(view.text(row, column) or above for column, above in zip(columns, names, strict=True))
+        groups.setdefault(names, []).append(position)
     return groups

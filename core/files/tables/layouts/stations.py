@@ -107,7 +107,7 @@ def _tables(view: View) -> Iterator[Table]:
     ]
     tops = [row for row in tops if row - 1 not in tops]
     for top, end in pairwise([*tops, len(view.rows)]):
-        below = [row for row in rows if top < row < end]
+        below = [row for row in rows if top < row < end] or (rows[:-1] if len(tops) == 1 else [])
         header = [top]
         while below and len(header) < 3 and _continues_header(view, below[0]):
             header.append(below.pop(0))
@@ -169,6 +169,10 @@ def read_stations(
             earlier = stations.get(name, StationRow(name=name, values={}))
             if not name:
                 notes.add(view.note(_("these values have no station's name, and are left out"), row, min(keys)), "name")
+            elif not own:
+                notes.add(
+                    view.note(_("{name} has no values, and is left out").format(name=name), row, min(keys)), "name"
+                )
             elif any(earlier.values.get(key, value) != value for key, value in own.items()):
                 message = _("{name} comes twice, with different values").format(name=name)
                 raise InputError([view.note(message, row, table.name_column or 0).problem()])
@@ -189,7 +193,7 @@ def read_stations(
 
 
 def _tidy(name: str) -> str:
-    return re.sub(r"(?<=[^\x00-\xff]) (?=[^\x00-\xff])", "", name)
+    return re.sub(r"(?<=[\u4e00-\u9fff]) (?=[\u4e00-\u9fff])", "", name)
 
 
 def _name(table: Table, row: int) -> str:

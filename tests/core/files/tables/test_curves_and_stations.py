@@ -1,3 +1,4 @@
+# ruff: noqa: E501
 import pytest
 
 from core import InputError, read_table
@@ -152,6 +153,7 @@ STATION_TABLES = {
     "columns, counted, with units apart": [
         ["序号", "项目", "单位", "池潭", "良浅"], ["一", "水库"], [1, "正常蓄水位", "m", 275, 211.2], [2, "死水位", "m", 245, 209.2],
         ["二", "电站"], [3, "装机容量", "MW", "2×50", "3×10"], [4, "保证出力", "kW", 36400, 8780]],
+    "columns, labels last": [row[::-1] for row in zip(STATIONS[0], *STATIONS[:0:-1], strict=True)],
     "two header rows": [
         ["序号", "电站", "水位(m)", None, "装机容量", "保证出力"], [None, None, "正常蓄水位", "死水位", "MW", "MW"],
         [1, "池潭", 275, 245, 100, 36.4], [2, "良浅", 211.2, 209.2, 30, 8.78]],

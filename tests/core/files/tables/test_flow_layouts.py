@@ -1,3 +1,4 @@
+# ruff: noqa: E501
 """Each layout, once as a workbook and once as CSV, where every cell is text."""
 
 from datetime import datetime, time, timedelta
@@ -116,6 +117,7 @@ LAYOUTS = {
         ["序号", "年份", "月份"], [None, None, *range(1, 13), "年平均"], *([y - 1998, y, *monthly(y), 1.5] for y in YEARS)]),
     "years by month names": (MONTHLY, [[None, *ENGLISH], *([f"{y}年", *monthly(y)] for y in YEARS)]),
     "years by Chinese numerals": (MONTHLY, [["年\\月", *(m[:-1] for m in MONTHS)], *([y, *monthly(y)] for y in YEARS)]),
+    "years by months, back to front": (MONTHLY, [[*MONTHS[::-1], "年份"], *([*monthly(y)[::-1], y] for y in YEARS)]),
     "months by years": (MONTHLY, [["月份", *YEARS, "多年平均"], *(
         [m, *(monthly(y)[m - 1] for y in YEARS), 1.5] for m in range(1, 13))]),
     "level and flow under each month": (MONTHLY, [
