@@ -1,17 +1,18 @@
 """A small change to a case's limits: what a diagnosis offers, and what a plan keeps once it is applied."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from core.model.case import Case, Series
+from core.model.case import Case
 from core.model.fields import CASCADE_OUTPUT_MIN, FIELDS
 
 
 class Adjustment(Struct, frozen=True, kw_only=True):
-    """Turns a field's value into `value * scale + shift`. A field that the case leaves out stays out."""
+    """Turns a field's value into `value * scale + shift`; of a curve, its second column. A field that the case leaves out stays out."""
 
     key: str
     station: str | None = None
@@ -34,8 +35,10 @@ def adjusted(case: Case, adjustments: Iterable[Adjustment]) -> Case:
     return case
 
 
-def _changed(value: Series | None, adjustment: Adjustment, lowest: float | None) -> Series | None:
+def _changed(value: Any, adjustment: Adjustment, lowest: float | None) -> Any:
     if value is None:
         return None
+    if np.ndim(value) == 2:
+        return tuple((x, _changed(y, adjustment, lowest)) for x, y in value)
     changed = np.maximum(np.asarray(value) * adjustment.scale + adjustment.shift, -np.inf if lowest is None else lowest)
     return tuple(changed.tolist()) if changed.ndim else float(changed)

@@ -17,7 +17,6 @@ _PAPER_BUDGET = 1_000_000_000  # station-periods
 _PATIENCE = 1000
 _RESCUE_BUDGET = 20_000_000
 _RESCUE_STARTS = 4
-_MOST_RESCUES = 6
 
 
 def leader_of(swarm: Swarm) -> Point:
@@ -60,7 +59,7 @@ def banded_swarm(shop: Workshop) -> Generator[None, None, Floats]:
     return np.array([point.storage for point in points])
 
 
-def rescue(shop: Workshop, rounds: int = _MOST_RESCUES) -> Steps:
+def rescue(shop: Workshop, rounds: int) -> Steps:
     """Limits need not enclose a convex set, so local searches start from several places, with PPSO between them."""
     refiner, generations = shop.refiner, min(_RESCUE_BUDGET // shop.generation_size + 1, 300)
     for _ in range(rounds):

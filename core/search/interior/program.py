@@ -20,6 +20,14 @@ STEADINESS = 1e-5
 _HARD = 30.0  # level limits and the pieces of output give way last
 _SOFT = 0.05  # and caps first
 _LEAST_WORTH = 1e-5
+_LIMIT_KEYS = {
+    ip.FIRM: "output_min_kw",
+    ip.CASCADE: "cascade_output_min_kw",
+    ip.TURBINE_FITS: "turbine_flow_min_m3s",
+    ip.DISCHARGE: "discharge_capacity",
+    ip.LEVEL_RISE: "level_change_max_m_day",
+    ip.LEVEL_FALL: "level_change_max_m_day",
+}
 
 
 class PeakRows(NamedTuple):
@@ -38,6 +46,8 @@ class Formulation:
         self._gradients: list[Floats] = []
         self._offsets: list[Floats] = []
         self._plants: list[tuple[int, int]] = []
+        self.limits: list[tuple[int, int | None, str]] = []
+        """Which family states which limit of which station. One family may state several."""
         self._state = at.new_state(river)
         scores_of(river, river.bounds[None, :, at.HIGH], self._state)
         self.release_peaks: list[PeakRows] = []
@@ -80,6 +90,8 @@ class Formulation:
     def _add(self, kind: int, station: int, unit: float, slots: tuple[int, ...], plant_sign: int = 0) -> int:
         """A family starts out idle: with no gradient and a value of -1, it holds whatever happens."""
         plant = len(self._plants) if plant_sign else NONE
+        if kind in _LIMIT_KEYS:
+            self.limits.append((len(self._families), None if station == NONE else station, _LIMIT_KEYS[kind]))
         self._families.append((*slots, *[NONE] * (ip.SLOTS - len(slots)), kind, station, plant, plant_sign))
         self._units.append(unit)
         self._penalties.append(PENALTY * (_HARD if plant_sign > 0 else 1))
@@ -87,14 +99,15 @@ class Formulation:
         self._offsets.append(np.full(self._periods, -1.0))
         return len(self._families) - 1
 
-    def _add_bound(self, signal: int, sign: int, limit: Floats, unit: float, hardness: float = 1.0) -> None:
+    def _add_bound(self, signal: int, sign: int, limit: Floats, unit: float, stations: list[int], *keys: str) -> None:
         """`sign * signal <= sign * limit`, in the periods where the limit is stated."""
         stated = np.abs(limit) < BIG / 2
         if stated.any():
             family = self._add(ip.LINEAR, NONE, unit, (signal,))
             self._gradients[family][0, stated] = sign / unit
             self._offsets[family][stated] = -sign * limit[stated] / unit
-            self._penalties[family] *= hardness
+            self._penalties[family] *= _HARD if keys[0].startswith("level") else 1
+            self.limits += [(family, station, key) for station in stations for key in keys]
 
     def _head_slots(self, station: int) -> tuple[int, int, int]:
         of, below = self._signals.of, self.river.links[station, at.BACKWATER]
@@ -129,8 +142,9 @@ class Formulation:
             return
         self._signals.steady(station, STEADINESS / flow**2)
         low, high = self.river.bounds[links[at.RESERVOIR], [at.LOW, at.HIGH], 1:]
-        for sign, limit in ((-1, low), (1, high)):
-            self._add_bound(of(ip.END_STORAGE, station), sign, np.where(low < high, limit, BIG), self._storage_unit(station), _HARD)
+        stored, unit = of(ip.END_STORAGE, station), self._storage_unit(station)
+        for sign, limit, key in ((-1, low, "level_min_m"), (1, high, "level_max_m")):
+            self._add_bound(stored, sign, np.where(low < high, limit, BIG), unit, [station], key)
         if links[at.HAS_LEVEL_CHANGE]:
             for kind in (ip.LEVEL_RISE, ip.LEVEL_FALL):
                 slots = of(ip.END_STORAGE, station), of(ip.START_STORAGE, station), NONE
@@ -138,16 +152,16 @@ class Formulation:
 
     def _add_reach_limits(self, head: int) -> None:
         """The flow limits of all stations that follow one release become one pair of bounds on it."""
-        members = np.flatnonzero(np.array(self._signals.reach_heads) == head)
+        members = np.flatnonzero(np.array(self._signals.reach_heads) == head).tolist()
         series, of, unit = self.river.series[members], self._signals.of, self.river.constants[head, at.FLOW_SCALE]
         above = self._state.stations[members, at.RELEASE] - self._state.stations[head, at.RELEASE]
         least = np.maximum(series[:, at.RELEASE_MIN], series[:, at.TURBINE_MIN])
-        self._add_bound(of(ip.RELEASE, head), -1, (least - above).max(axis=0), unit)
-        self._add_bound(of(ip.RELEASE, head), 1, (series[:, at.RELEASE_MAX] - above).min(axis=0), unit)
+        self._add_bound(of(ip.RELEASE, head), -1, (least - above).max(axis=0), unit, members, "release_min_m3s", "turbine_flow_min_m3s")
+        self._add_bound(of(ip.RELEASE, head), 1, (series[:, at.RELEASE_MAX] - above).min(axis=0), unit, members, "release_max_m3s")
         if self.river.links[members, at.HAS_RELEASE_CHANGE].any():
             drift, allowed = np.diff(above, prepend=above[:, :1]), series[:, at.RELEASE_CHANGE]
-            self._add_bound(of(ip.RELEASE_CHANGE, head), -1, (-allowed - drift).max(axis=0), unit)
-            self._add_bound(of(ip.RELEASE_CHANGE, head), 1, (allowed - drift).min(axis=0), unit)
+            for sign, limit in ((-1, (-allowed - drift).max(axis=0)), (1, (allowed - drift).min(axis=0))):
+                self._add_bound(of(ip.RELEASE_CHANGE, head), sign, limit, unit, members, "release_change_max_m3s")
         watched = self.river.links[members, at.WATCHED] == 1
         if watched.any():
             family = self._add(ip.LINEAR, head, self.release_unit, (of(ip.RELEASE, head), of(ip.PEAK)))
@@ -167,7 +181,7 @@ class Formulation:
         families = np.array(self._families, dtype=np.int64)
         pairs = _pairs(families, len(signals))
         shifts, self.bandwidth = _narrowest_band(river, signals, taps, pairs)
-        units = np.array([self._storage_unit(station) for station in np.flatnonzero(river.links[:, at.RESERVOIR] != NONE)])
+        units = np.array([self._storage_unit(station) for station in np.flatnonzero(river.links[:, at.RESERVOIR] != NONE).tolist()])
         return Program(
             families=families,
             units=np.array(self._units),

@@ -13,10 +13,13 @@ from core.model.curves import storage_at
 from core.search.interior import arrays as ip
 from core.search.interior.arrays import Iterate
 from core.search.interior.descent import descend
-from core.search.interior.program import Formulation, PeakRows
+from core.search.interior.program import PENALTY, Formulation, PeakRows
 
 AFAR, NEARBY = 0.3, 1e-5
 """Where the barrier starts: from afar the start hardly matters; nearby, the search keeps its character."""
+
+Strain = dict[tuple[int | None, str], NDArray[np.bool_]]
+"""By a station's row (None for the cascade) and a limit's key: the periods in which it stands in the way."""
 
 
 class Goal(NamedTuple):
@@ -61,7 +64,18 @@ class Refiner:
 
     def refine(self, start: Floats, goal: Goal) -> Point:
         """The result is infeasible only if no feasible schedule was met; it then breaks the limits least."""
-        river, iterate, state = self.river, self._formulation.new_iterate(), at.new_state(self.river)
+        return self._descend(self._formulation.new_iterate(), start, goal)
+
+    def least_violating(self, start: Floats) -> tuple[Point, Strain]:
+        """Only a limit that keeps another one broken can carry a price that is a fair share of the penalty."""
+        iterate = self._formulation.new_iterate()
+        point, strain = self._descend(iterate, start, Goal()), Strain()
+        for family, station, key in self._formulation.limits:
+            strain[station, key] = strain.get((station, key), False) | (iterate.rows[ip.PRICE, family] > 1e-3 * PENALTY)
+        return point, strain
+
+    def _descend(self, iterate: Iterate, start: Floats, goal: Goal) -> Point:
+        river, state = self.river, at.new_state(self.river)
         low, high = river.bounds[:, at.LOW], river.bounds[:, at.HIGH]
         iterate.unknowns[ip.POINT, :-1] = start = np.clip(start, low, high)
         price = self._state_goal(iterate, goal, Point(start, scores_of(river, start[None], state)[0]))
