@@ -11,7 +11,7 @@ from typing import Any
 from core.files.tables.dates import DateOrder, date_order, depends_on_order, from_serial, parse_date, parse_parts
 from core.files.tables.grid import Cell, Unusable, cell_text
 from core.files.tables.numbers import DecimalMark, decimal_mark, parse_number, plain
-from core.files.workbook.digits import Digits, shifted
+from core.files.workbook.digits import Digits
 from core.files.workbook.words import folded, spellings, split_unit, unit_choices, unit_power
 from core.i18n import _
 from core.model.fields import Field
@@ -116,7 +116,7 @@ class ColumnCells:
             raise CellError(_("{value} can be read as two numbers: enter it as a number").format(value=shown(text)))
         if not readings:
             raise CellError(_("{value} is not a number").format(value=shown(text)))
-        return shifted(readings.pop(), power)
+        return self._digits.from_cell(readings.pop(), power)
 
     def whole(self, cell: Cell) -> int:
         if isinstance(cell, str) and re.fullmatch("-?[0-9]{1,20}", cell):

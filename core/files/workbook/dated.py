@@ -8,7 +8,7 @@ import numpy as np
 
 from core.files.workbook import layout
 from core.files.workbook.cells import ColumnCells, is_empty
-from core.files.workbook.tables import Body, Source
+from core.files.workbook.tables import Body, Source, is_date_heading
 from core.files.workbook.words import folded, spellings
 from core.hydrology.record import MAX_RECORD_VALUES, Moments, periods_until
 from core.i18n import _
@@ -33,10 +33,10 @@ def dated_columns(
     source: Source, title: str, step: calendar.Step, read_heading: Callable[[str], tuple[Any, int]]
 ) -> Iterator[DatedColumn]:
     """`read_heading` gives a column's owner and its unit's power of ten, or raises `CellError`."""
-    body = source.body(title, lambda texts: any(map(_is_date_heading, texts)))
+    body = source.body(title, lambda texts: any(map(is_date_heading, texts)))
     if body is None:
         return
-    date_column, *others = [at for at, text in body.headings.items() if _is_date_heading(text)]
+    date_column, *others = [at for at, text in body.headings.items() if is_date_heading(text)]
     if others:
         source.report(body.sheet.place(body.top, others[0]), _("another column has the same heading"))
         return
@@ -56,10 +56,6 @@ def dated_columns(
             series[periods] = values[used]
             room -= len(series) - len(used)
             yield DatedColumn(heading[0], body.sheet.place(body.top, at), moments[used[0]].item(), series)
-
-
-def _is_date_heading(text: str) -> bool:
-    return folded(text) in spellings(layout.DATE)
 
 
 def _moments(source: Source, body: Body, at: int) -> Moments:

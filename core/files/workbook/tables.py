@@ -10,13 +10,13 @@ from core.files.workbook import cells, layout
 from core.files.workbook.cells import CellError, ColumnCells, is_empty
 from core.files.workbook.digits import Digits
 from core.files.workbook.layout import BY_ITEM, Column, Table
-from core.files.workbook.words import LIST_SEPARATORS, folded, spellings, split_unit
+from core.files.workbook.words import HEADING_SEPARATOR, LIST_SEPARATORS, folded, spellings, split_unit
 from core.i18n import _
 from core.model.values import shown
 from core.problems import InputError, Problem
 
 MAX_PROBLEMS = 50
-_TITLE_ROWS = 30
+_TITLE_ROWS, _MOST_HEADINGS = 30, 60
 _MOST_MERGED_ROWS = 100_000
 _DATED_TITLES = (*layout.FLOW_TITLES.values(), *layout.TIMELINE_TITLES.values())
 _TITLES = (layout.GUIDE_TITLE, layout.HIDDEN_TITLE, *(table.title for table in layout.TABLES), *_DATED_TITLES)
@@ -60,6 +60,10 @@ def _is_heading(text: str, column: Column) -> bool:
     return folded(split_unit(text)[0]) in spellings(column.label)
 
 
+def is_date_heading(text: str) -> bool:
+    return folded(text) in spellings(layout.DATE)
+
+
 class Source:
     """A book whose sheets are known by their titles. Faults are gathered until `stop_if_faulty`."""
 
@@ -72,7 +76,7 @@ class Source:
             title = next((title for title in _TITLES if folded(sheet.name) in spellings(title)), None)
             if title is None:
                 self._strangers.append(sheet)
-            elif self.sheets.setdefault(title, sheet) is not sheet:
+            elif self.sheets.setdefault(title, sheet) is not sheet and title != layout.GUIDE_TITLE:
                 self.report(sheet.name, _("the sheet {name} has the same purpose").format(name=self.sheets[title].name))
         hidden = self.sheets.get(layout.HIDDEN_TITLE)
         try:
@@ -104,10 +108,9 @@ class Source:
     def check_strangers(self) -> None:
         """A sheet of the user's own is passed over, but one of ours under another name must not be."""
         for sheet in (sheet for sheet in self._strangers if sheet.rows):
-            tables = [t for t in layout.TABLES if t.title not in self.sheets and _looks_like(sheet, t)]
-            if tables:
+            if title := next((title for title in _titles_for(sheet) if title not in self.sheets), None):
                 message = _("the sheet's name is unknown: if it holds inputs, name it {name} again")
-                self.report(sheet.name, message.format(name=_(tables[0].title)))
+                self.report(sheet.name, message.format(name=_(title)))
             else:
                 self.note(sheet.name, _("the sheet is not one of Headrace's, and was not read"))
 
@@ -193,9 +196,17 @@ def _count_headings(texts: Iterable[str], table: Table) -> int:
     return sum(folded(split_unit(text)[0]) in known for text in texts)
 
 
-def _looks_like(sheet: Sheet, table: Table) -> bool:
-    wanted = sum(not column.rare for column in table.columns)
-    return any(_count_headings(map(cell_text, row), table) >= wanted for row in sheet.rows[:_TITLE_ROWS])
+def _titles_for(sheet: Sheet) -> Iterator[str]:
+    """Those of our sheets whose headings it has."""
+    for row in sheet.rows[:_TITLE_ROWS]:
+        texts = [cell for cell in row[:_MOST_HEADINGS] if isinstance(cell, str)]
+        for table in layout.TABLES:
+            vital = [column for column in table.columns if column.required or column.needed]
+            has_ours_only = _count_headings(texts, table) == len(texts) > 2
+            if has_ours_only and all(any(_is_heading(text, column) for text in texts) for column in vital):
+                yield table.title
+        if any(map(is_date_heading, texts)) and any(HEADING_SEPARATOR in text for text in texts):
+            yield from layout.TIMELINE_TITLES.values()
 
 
 def _value(column: Column, source: ColumnCells, cell: Cell, row: Row, power: int) -> Any:

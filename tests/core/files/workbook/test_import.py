@@ -105,6 +105,7 @@ def test_nothing_is_passed_over_in_silence():
     for book, words in (
         (typed("Stations", "Start level", 0, None)[0], "has no heading"),
         (with_sheet("Seasons", name="Seasons 2024"), "name it Seasons again"),
+        (with_sheet("Limits by dekad", name="Tariffs"), "name it Limits by"),
         (with_sheet("Inflow by day", name="Days"), "no inflow sheet has flows"),
         (with_sheet("Tailwater curve", rows=(("upper", 0.0, 60.0),)), "headings is missing"),
         (typed("Project", "Workbook format", 1, 2.0)[0], "newer version"),
@@ -119,6 +120,11 @@ def test_nothing_is_passed_over_in_silence():
 def test_another_unit_in_a_heading_is_honoured():
     book, _place = typed("Level-storage curve", "Storage", 0, "库容（万m3）")
     assert parse_workbook(book).project.stations[0].values["level_storage"][0] == (100, 1100)
+
+
+def test_a_number_stored_as_text_reads_the_same():
+    book, _place = typed("Inflow by month", "Date (", 4, "29,9")
+    assert parse_workbook(book).project == full_project()
 
 
 def test_a_name_may_be_merged_down_its_curve():
