@@ -40,6 +40,7 @@ Readings = Sequence[tuple[datetime, float]]
 _DAY_S = 86400
 _LONG_GAP_S = 32 * _DAY_S
 _AT_A_FLOOR_M = 1e-4
+_FAR_SHARE = 0.25
 
 
 class Baseline(Struct, frozen=True, kw_only=True, eq=False):
@@ -108,7 +109,22 @@ def chart_baseline(simulation: "Simulation", charts: Mapping[str, Sequence[Zone]
         if station.id in filled:
             _fill_zones(rows, case, station, filled[station.id])
     storage = follow(simulator, simulation.schedule.storage_m3, table).schedule.storage_m3
-    return Baseline(source="chart", simulation=Simulator(case).simulate(storage), notes=tuple(notes))
+    charted = Simulator(case).simulate(storage)
+    return Baseline(source="chart", simulation=charted, notes=(*notes, *_far_ends(simulation, charted)))
+
+
+def _far_ends(simulation: "Simulation", baseline: "Simulation") -> Iterator[str]:
+    """The correction for storage ignores the head and the spill that a fuller reservoir brings."""
+    for station_id, ours in simulation.schedule.storage_m3.items():
+        station, theirs = simulation.case.station(station_id), baseline.schedule.storage_m3[station_id]
+        usable_m3 = np.ptp(storage_at(station, np.hstack([station.level_min_m or 0, station.level_max_m or 0])))
+        if abs(ours[-1] - theirs[-1]) > _FAR_SHARE * usable_m3 + 1:
+            text = _(
+                "{name} ends at {level} m, far from the schedule's {planned} m, so the correction is rough. "
+                "For a closer comparison, run the plan with that end level."
+            )
+            level, planned = (f"{each.stations[station_id].level_m[-1]:.2f}" for each in (baseline, simulation))
+            yield text.format(name=station.title, level=level, planned=planned)
 
 
 def _left_out(simulation: "Simulation", given: Mapping[str, object], if_all: str) -> list[str]:
@@ -175,7 +191,7 @@ def recorded_baseline(simulation: "Simulation", levels_m: Mapping[str, Readings]
     if negative := int(np.any([table.release_m3s < -1e-3 for table in recorded.stations.values()], axis=0).sum()):
         text = _("In {count} periods the levels rise faster than the inflow allows, so a release is negative.")
         notes.append(text.format(count=negative))
-    return Baseline(source="recorded", simulation=recorded, notes=tuple(notes))
+    return Baseline(source="recorded", simulation=recorded, notes=(*notes, *_far_ends(simulation, recorded)))
 
 
 def _levels_at_boundaries(case: Case, station: Station, readings: Readings, notes: list[str]) -> Floats:

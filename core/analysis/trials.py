@@ -1,6 +1,7 @@
 """A schedule's level curve followed through other years, with no foresight."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 
 import numpy as np
 from msgspec import Struct
@@ -9,9 +10,12 @@ from core.analysis.batch import OnProgress, ShouldStop, run_batch
 from core.analysis.practice import stored_energy_kwh
 from core.i18n import N_, _
 from core.model.case import Case, Floats, per_period
-from core.model.fields import Objective, field_of
+from core.model.fields import Objective
 from core.model.result import LimitSpan, Schedule
 from core.problems import InputError
+from core.search.wording import limit_text
+
+limit_name = limit_text
 
 SPREAD_LABELS = {
     "least": N_("Least"),
@@ -115,9 +119,10 @@ def runoff_m3(case: Case) -> float:
     return float(flows @ case.seconds())
 
 
-def limit_name(case: Case, station_id: str | None, key: str) -> str:
-    """Such as "Chitan, Firm output"."""
-    return _(", ").join([*([case.station(station_id).title] if station_id else []), _(field_of(key).label)])
+def years_text(years: Sequence[int]) -> str:
+    """Such as "1991–1994, 1998"."""
+    runs = [[year for _at, year in run] for _key, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
+    return _(", ").join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def trials_text(trials: Trials) -> str:

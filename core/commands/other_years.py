@@ -1,28 +1,24 @@
 """What `headrace trials` and `headrace years` share."""
 
 import argparse
-import json
+import signal
+import threading
 import unicodedata
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from core.analysis.batch import OnProgress
-from core.files.disk import file_problem, write_bytes
-from core.files.inputs import find_plan, open_project
+import msgspec
+
+from core.commands.inputs import add_input_arguments
+from core.files.disk import write_bytes
 from core.i18n import _
 from core.model.fields import OBJECTIVE_UNITS, OBJECTIVES
-from core.model.result import Schedule
-from core.model.settings import Settings
-from core.problems import InputError
-from core.project.model import Plan, Project
 from core.units import Units
 
 
 def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="INPUT", help=_("a case file, a Headrace workbook or a project"))
-    parser.add_argument("--plan", metavar="NAME", help=_("the plan to take, if there are several"))
+    add_input_arguments(parser)
     parser.add_argument("--json", metavar="OUT", help=_("write the outcome of each year as JSON"))
     parser.add_argument("--xlsx", metavar="OUT", help=_("write the outcome as a workbook"))
     parser.add_argument(
@@ -30,27 +26,23 @@ def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def opened_plan(arguments: argparse.Namespace) -> tuple[Project, Plan]:
-    """It first refuses what would otherwise fail, or do harm, only after the work."""
-    Settings(threads=arguments.threads)
-    taken = [Path(arguments.input).resolve()]
-    for output in filter(None, (arguments.json, arguments.xlsx)):
-        if (path := Path(output).resolve()) in taken:
-            raise InputError(file_problem(output, _("each output needs a file of its own, apart from the input")))
-        if not path.parent.is_dir():
-            raise InputError(file_problem(output, _("its folder does not exist")))
-        taken.append(path)
-    project = open_project(arguments.input)
-    return project, find_plan(project, arguments.plan)
-
-
 @contextmanager
-def progress_bar(total: int) -> Iterator[OnProgress]:
-    """Shown only on a terminal."""
+def watched(arguments: argparse.Namespace, total: int) -> Iterator[dict[str, Any]]:
+    """The options of a study: its threads, a progress bar on a terminal, and Ctrl+C as Stop."""
     from tqdm import tqdm
 
-    with tqdm(total=total, leave=False, disable=None, bar_format="{bar} {n}/{total}") as bar:
-        yield lambda done, _total: bar.update(done - bar.n)
+    stop = threading.Event()
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, lambda *_signal: stop.set()))
+        bar = stack.enter_context(tqdm(total=total, leave=False, disable=None, bar_format="{bar} {n}/{total}"))
+        yield {
+            "threads": arguments.threads,
+            "on_progress": lambda done, _total: bar.update(done - bar.n),
+            "should_stop": stop.is_set,
+        }
+    if stop.is_set():
+        print(_("This was stopped early, so some years are missing."))
 
 
 def objective_headers(units: Units) -> list[str]:
@@ -71,11 +63,5 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
         print("  ".join(" " * (room - width(text)) + text for text, room in zip(row, widths, strict=True)))
 
 
-def schedule_mapping(schedule: Schedule) -> dict[str, Any]:
-    """As a result file holds it."""
-    storage = {key: values.tolist() for key, values in schedule.storage_m3.items()}
-    return dict(zip(OBJECTIVES, schedule.objectives, strict=True)) | {"storage_m3": storage}
-
-
 def write_json(path: str, mapping: dict[str, Any]) -> None:
-    write_bytes(path, json.dumps({"format": 1, **mapping}, ensure_ascii=False).encode())
+    write_bytes(path, msgspec.json.encode({"format": 1, **mapping}, enc_hook=lambda array: array.tolist()))

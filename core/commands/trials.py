@@ -4,21 +4,22 @@ import argparse
 import sys
 from typing import Any
 
-from msgspec import to_builtins
 from msgspec.structs import asdict, replace
 
 import core
 from core.analysis.ranking import BALANCED_LABEL, EXTREME_LABELS, extremes, recommended
-from core.analysis.trials import SPREAD_LABELS, Trials, limit_name, trials_text, try_years, years_of
+from core.analysis.trials import SPREAD_LABELS, Trials, trials_text, try_years, years_of, years_text
 from core.commands import other_years
-from core.commands.parser import NO_SCHEDULE, SUCCESS
+from core.commands.inputs import opened_plan
+from core.commands.parser import INTERRUPTED, NO_SCHEDULE, SUCCESS
 from core.i18n import _
 from core.model.case import Case
 from core.model.fields import OBJECTIVES
 from core.model.result import Schedule
-from core.project.build import build_case, cases_for_years
+from core.project.build import cases_for_years
 from core.project.model import Plan, Project, Run
 from core.project.runs import is_outdated, new_run
+from core.search.wording import limit_text
 from core.units import Units
 
 _EXTREMES = dict(zip(("energy", "level", "release"), OBJECTIVES, strict=True))
@@ -31,16 +32,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    project, plan = other_years.opened_plan(arguments)
+    project, plan, case = opened_plan(arguments)
     cases = cases_for_years(project, plan)
     count = len(years_of(cases))
-    solved = _current_run(project, plan, arguments.threads)
+    solved = _current_run(project, plan, case, arguments.threads)
     if not solved.result.schedules:
         print(_("No feasible schedule was found for the plan. `headrace solve` says why."), file=sys.stderr)
         return NO_SCHEDULE
     name, schedule = _pick(solved, arguments.schedule)
-    with other_years.progress_bar(count) as on_progress:
-        trials = try_years(cases, schedule, threads=arguments.threads, on_progress=on_progress)
+    with other_years.watched(arguments, count) as options:
+        trials = try_years(cases, schedule, **options)
+    if not trials.years:
+        return INTERRUPTED
     _print(solved.case, name, schedule, trials, project.units)
     if arguments.json:
         other_years.write_json(arguments.json, _mapping(schedule, trials))
@@ -50,12 +53,11 @@ def run(arguments: argparse.Namespace) -> int:
     return SUCCESS
 
 
-def _current_run(project: Project, plan: Plan, threads: int | None) -> Run:
+def _current_run(project: Project, plan: Plan, case: Case, threads: int | None) -> Run:
     """The plan's last run with a schedule and today's inputs, or else a new one."""
     for saved in reversed(project.runs_of(plan.id)):
         if saved.result.schedules and not is_outdated(project, saved):
             return saved
-    case = build_case(project, plan)
     return new_run(project, plan, case, core.solve(case, replace(plan.settings, threads=threads)))
 
 
@@ -81,17 +83,13 @@ def _print(case: Case, name: str, schedule: Schedule, trials: Trials, units: Uni
     )
     print(trials_text(trials))
     for limit, years in trials.failures().items():
-        print("  " + _("{place}: {message}").format(place=limit_name(case, *limit), message=" ".join(map(str, years))))
+        print("  " + _("{place}: {message}").format(place=limit_text(case, *limit), message=years_text(years)))
 
 
 def _mapping(schedule: Schedule, trials: Trials) -> dict[str, Any]:
     return {
-        "schedule": other_years.schedule_mapping(schedule),
-        "spread": {key: asdict(trials.spread(key)) for key in OBJECTIVES},
+        "schedule": schedule,
+        "spread": {key: trials.spread(key) for key in OBJECTIVES},
         "failed_years": trials.failed_years,
-        "years": [
-            asdict(trial)
-            | {"schedule": other_years.schedule_mapping(trial.schedule), "breaches": to_builtins(trial.breaches)}
-            for trial in trials.years
-        ],
+        **asdict(trials),
     }

@@ -8,10 +8,11 @@ from msgspec.structs import asdict
 from core.analysis.optima import Optima, optima_text, optimise_years
 from core.analysis.practice import FORESIGHT_CAVEAT
 from core.commands import other_years
-from core.commands.parser import NO_SCHEDULE, SUCCESS
+from core.commands.inputs import opened_plan
+from core.commands.parser import INTERRUPTED, NO_SCHEDULE, SUCCESS
 from core.i18n import _
 from core.model.case import Case
-from core.project.build import build_case, cases_for_years
+from core.project.build import cases_for_years
 from core.units import Units
 
 
@@ -20,10 +21,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    project, plan = other_years.opened_plan(arguments)
-    case, cases = build_case(project, plan), cases_for_years(project, plan)
-    with other_years.progress_bar(len(cases)) as on_progress:
-        optima = optimise_years(cases, threads=arguments.threads, on_progress=on_progress)
+    project, plan, case = opened_plan(arguments)
+    cases = cases_for_years(project, plan)
+    with other_years.watched(arguments, len(cases)) as options:
+        optima = optimise_years(cases, **options)
+    if not optima.years:
+        return INTERRUPTED
     _print(optima, project.units)
     if arguments.json:
         other_years.write_json(arguments.json, _mapping(case, optima))
@@ -50,18 +53,8 @@ def _mapping(case: Case, optima: Optima) -> dict[str, Any]:
     frequencies = {year: percent for percent, year, _energy in optima.energy_by_frequency()}
     bands = {station.id: optima.level_band(case, station.id) for station in case.stations if station.kind == "storage"}
     return {
+        "stopped": optima.stopped,
         "unsolved_years": optima.unsolved_years,
-        "years": [
-            asdict(optimum)
-            | {
-                "schedule": optimum.schedule and other_years.schedule_mapping(optimum.schedule),
-                "frequency_percent": frequencies.get(optimum.year),
-            }
-            for optimum in optima.years
-        ],
-        "level_band_m": {
-            station_id: {key: levels.tolist() for key, levels in band._asdict().items()}
-            for station_id, band in bands.items()
-            if band
-        },
+        "years": [asdict(each) | {"frequency_percent": frequencies.get(each.year)} for each in optima.years],
+        "level_band_m": {station_id: band._asdict() for station_id, band in bands.items() if band},
     }

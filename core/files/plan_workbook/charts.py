@@ -81,7 +81,7 @@ def scatter_chart(
         series = _series(trace, xVal=AxDataSource(numRef=NumRef(f=trace.table.range(x_key))), smooth=False)
         series.yVal, series.val = series.val, None
         paint = GraphicalProperties(solidFill=trace.colour, ln=LineProperties(solidFill=trace.colour))
-        series.marker = Marker("diamond", size=12, spPr=paint) if position else Marker("circle", size=5, spPr=paint)
+        series.marker = Marker("diamond", size=15, spPr=paint) if position else Marker("circle", size=5, spPr=paint)
         series.graphicalProperties = GraphicalProperties(ln=LineProperties(noFill=True))
         chart.series.append(series)
     chart.x_axis.axPos = "b"

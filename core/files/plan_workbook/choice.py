@@ -8,7 +8,6 @@ from core.analysis.differences import differences, unlike_text
 from core.analysis.loosening import Loosening, step_text
 from core.analysis.practice import FORESIGHT_CAVEAT, SOURCE_LABELS, Baseline, gain_over, gain_text
 from core.analysis.ranking import BALANCED_LABEL, EXTREME_LABELS, extremes, recommended, trade_off_text
-from core.analysis.trials import limit_name
 from core.files.plan_workbook.book import Book
 from core.files.plan_workbook.page import Column, Placed
 from core.files.plan_workbook.periods import date_format
@@ -18,6 +17,7 @@ from core.i18n import _
 from core.model.case import Case
 from core.model.fields import field_of
 from core.model.result import Schedule
+from core.search.wording import limit_text
 
 
 def _owner(case: Case, station_id: str | None) -> str:
@@ -81,6 +81,7 @@ def add_front(book: Book, simulator: Simulator, chosen: Schedule, front: Sequenc
         marks.append((sound[recommended(candidates, objectives)], _(BALANCED_LABEL)))
     richest = max(candidates or schedules, key=lambda schedule: schedule.energy_kwh)
     page = book.page(_("Pareto set"))
+    page.line(_("No. {number} of {count} is chosen.").format(number=choice + 1, count=len(schedules)))
     if chosen != richest:
         text = _("Beside the schedule with most energy: {trade_off}")
         page.line(text.format(trade_off=trade_off_text(chosen, richest, book.units, objectives)))
@@ -119,7 +120,7 @@ def add_practice(book: Book, simulation: Simulation, baselines: Sequence[Baselin
     )
     page.line(_("The correction values the difference in the water left over at each plant's mean water rate."))
     for baseline in baselines:
-        names = dict.fromkeys(limit_name(book.case, span.station, span.key) for span in baseline.breaches)
+        names = dict.fromkeys(limit_text(book.case, span.station, span.key) for span in baseline.breaches)
         broken = [_("It breaks these limits: {names}.").format(names=_("; ").join(names))] if names else []
         for note in (*baseline.notes, *broken):
             page.line(_("{place}: {message}").format(place=_(SOURCE_LABELS[baseline.source]), message=note))

@@ -19,7 +19,7 @@ from core.model.case import upstream_first
 from core.model.fields import CASCADE_OUTPUT_MIN, OBJECTIVE_LABELS, OBJECTIVE_UNITS
 from core.model.result import Schedule
 
-_CHART_ROWS = 15  # three to a page
+_CHART_ROWS = 16  # three to a page
 
 
 def lay_out(page: Page, figures: Sequence[Any]) -> None:

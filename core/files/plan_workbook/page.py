@@ -177,8 +177,8 @@ def _number_format(unit: str, columns: Sequence[Column], shown: Sequence[list[An
 
 
 def _header_pieces(header: str) -> list[str]:
-    """A header may wrap: between words, or after four Chinese characters."""
-    return [word[:4] if text_width(word) >= 2 * len(word) else word for word in header.split()] + header.split("\n")[1:]
+    """A header may wrap: between words, or after six Chinese characters."""
+    return [word[:6] if text_width(word) >= 2 * len(word) else word for word in header.split()] + header.split("\n")[1:]
 
 
 def _widest_texts(values: Sequence[Any], number_format: str) -> list[str]:

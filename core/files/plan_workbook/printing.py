@@ -27,6 +27,8 @@ def page_widths(widths: Sequence[float], orientation: Orientation, block_pt: flo
     """Columns widened to fill the page. A wider sheet prints smaller, which lets a block that nearly fits do so."""
     width, height = _ROOM[orientation]
     squeeze = block_pt / height if 1 < block_pt / height <= _MOST_SQUEEZE else 1
+    if orientation == "landscape":  # long tables, and wide ones: all print alike, on fewer pages
+        squeeze = max(squeeze, 1.2)
     return [each * max(width * squeeze / sum(widths), 1) for each in widths]
 
 

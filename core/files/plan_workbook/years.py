@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from core.analysis.optima import DESIGN_FREQUENCIES, Optima, optima_text
 from core.analysis.practice import FORESIGHT_CAVEAT
-from core.analysis.trials import SPREAD_LABELS, Trial, Trials, limit_name, trials_text
+from core.analysis.trials import SPREAD_LABELS, Trial, Trials, trials_text, years_text
 from core.files.plan_workbook.book import Book
 from core.files.plan_workbook.page import Column, Page, Placed
 from core.files.plan_workbook.periods import date_format
@@ -13,6 +13,7 @@ from core.i18n import _
 from core.model.case import Case, upstream_first
 from core.model.fields import OBJECTIVE_UNITS, OBJECTIVES, field_of
 from core.model.result import Schedule
+from core.search.wording import limit_text
 
 
 def _objective_columns(schedules: Sequence[Schedule | None], plain_kwh: Sequence[float | None]) -> list[Column]:
@@ -71,7 +72,7 @@ def _add_spread(book: Book, trials: Trials) -> None:
     page.heading(_("Years in which a limit fails"))
     page.line(trials_text(trials))
     for limit, failed in trials.failures().items():
-        page.fact(limit_name(book.case, *limit), ", ".join(map(str, failed)))
+        page.fact(limit_text(book.case, *limit), years_text(failed))
 
 
 def add_optima(book: Book, optima: Optima) -> Placed:

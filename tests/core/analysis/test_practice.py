@@ -64,7 +64,9 @@ def test_the_gain_is_corrected_for_the_water_left_over():
 def test_spill_avoided_is_a_real_gain():
     simulation = held(fixed_head(turbine_flow_max_m3s=10.0))
     readings = [(datetime(2024, 3, 1), 105.0), (datetime(2024, 3, 4), 102.0)]
-    gain = gain_over(simulation, recorded_baseline(simulation, {"lake": readings}))
+    baseline = recorded_baseline(simulation, {"lake": readings})
+    assert baseline.notes[0].startswith("lake ends at 102.00 m, far from the schedule's 105.00 m")
+    gain = gain_over(simulation, baseline)
     assert (gain.corrected_kwh, gain.percent) == approx((30 * 400 * 24, 100))
     assert gain_text(gain, SI) == (
         "The schedule gives 288,000 kWh (100.00%) more. "

@@ -5,7 +5,7 @@ from pytest import approx
 
 from core import InputError, simulate
 from core.analysis.following import follow
-from core.analysis.trials import trials_text, try_years
+from core.analysis.trials import trials_text, try_years, years_text
 from core.analysis.warmup import exercise_kernels
 from core.hydraulics.simulation import Simulator
 from core.model.curves import storage_at
@@ -140,6 +140,10 @@ def test_the_spread_and_the_failing_years():
     assert trials.years[3].stored_kwh == approx(-15 * 440 * 24, rel=0.01)
     assert trials_text(trials) == "A limit fails in 2 of 4 years. In 1 of them only the end level is missed."
     assert steps[-1] == (4, 4)
+
+
+def test_years_in_a_row_are_told_as_a_range():
+    assert years_text([1991, 1992, 1993, 1995, 1999, 2000]) == "1991–1993, 1995, 1999–2000"
 
 
 def test_stop_keeps_the_years_done():
