@@ -1,7 +1,7 @@
 """Charts stacked on one time axis, with a read-out under the cursor."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -19,12 +19,13 @@ from core.units import Units
 from gui.charts.chart import Chart, tint
 from gui.pages.choose.figures import figure
 from gui.pages.choose.parts import column
-from gui.pages.choose.stacked_area import Shading, StackedArea
+from gui.pages.choose.time_shapes import Areas, Curve, Shading, Shapes
 from gui.theme import theme
 
 Moments = NDArray[np.datetime64]
 _AXIS_HEIGHT = 22
 _PAD = 8
+_FINE_STEPS = 1000
 
 
 class Reading(NamedTuple):
@@ -37,53 +38,69 @@ class Reading(NamedTuple):
 
 
 class TimeChart(Chart):
-    """What is drawn through `levels`, `periods` and `stack` enters the read-out."""
+    """What is drawn with a name enters the legend and the read-out."""
 
     def __init__(self, name: str, unit: str, units: Units) -> None:
         super().__init__(name, unit, units)
         self.unit = unit
         self.readings: list[Reading] = []
+        self._shapes = Shapes(self.plot.vb)
+        # Not the plot's own item, so clearing the plot leaves it.
+        self.plot.vb.addItem(self._shapes)
 
     def clear(self) -> None:
         super().clear()
+        self._shapes.clear()
         self.readings = []
 
-    def levels(self, edges: Moments, values: Floats, name: str, colour: str, **style: Any) -> pg.PlotDataItem:
+    def levels(self, edges: Moments, values: Floats, name: str, colour: str, *, width: float = 1.6) -> None:
         """One value a boundary. The read-out gives the one at the period's end."""
-        self.read_out(edges, values[1:], name, colour)
-        return self.line(edges, values, name=name, colour=colour, **style)
+        self._shapes.add(Curve(self.x_of(edges), self.y_of(values), pg.mkPen(colour, width=width)))
+        if name:
+            self.legend.add(name, colour)
+            self.read_out(edges, values[1:], name, colour)
 
-    def periods(self, edges: Moments, values: Floats, name: str, colour: str, **style: Any) -> pg.PlotDataItem:
+    def periods(
+        self, edges: Moments, values: Floats, name: str, colour: str, *, dashed: bool = False, framed: bool = True
+    ) -> None:
+        """One value a period."""
+        pen = pg.mkPen(colour, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+        self._shapes.add(Curve(self.x_of(edges).repeat(2)[1:-1], self.y_of(values).repeat(2), pen, framed=framed))
+        self.legend.add(name, colour, "dashed" if dashed else "line")
         self.read_out(edges, values, name, colour)
-        # A limit changes seldom, and each corner costs time to draw.
-        changes = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
-        return self.steps(np.append(edges[changes], edges[-1]), values[changes], name=name, colour=colour, **style)
 
-    def stack(self, edges: Moments, layers: Sequence[tuple[str, str | QColor, Floats]]) -> None:
+    def stack(self, edges: Moments, layers: Sequence[tuple[str, QColor, Floats]]) -> None:
         """Filled areas, each on top of the one before."""
         for name, colour, values in layers:
-            self.legend.add(name, QColor(colour).name(), "area" if QColor(colour).alpha() < 255 else "point")
-            self.read_out(edges, values, name, QColor(colour).name())
-        heights = self.y_of([values for _name, _colour, values in layers])
-        self.plot.addItem(StackedArea(self.x_of(edges), heights, [QColor(layer[1]) for layer in layers]))
+            self.legend.add(name, colour.name(), "area" if colour.alpha() < 255 else "point")
+            self.read_out(edges, values, name, colour.name())
+        _names, colours, heights = zip(*layers, strict=True)
+        self._shapes.add(Areas(self.x_of(edges), self.y_of([0 * heights[0], *heights]).cumsum(axis=0), colours))
+
+    def between(self, edges: Moments, low: Floats, high: Floats, colour: QColor) -> None:
+        """Fill between two curves of one value a boundary."""
+        xs = self.x_of(edges)
+        # In fine steps, so that the sides slope where the periods are long.
+        fine = np.linspace(xs[0], xs[-1], max(len(xs), _FINE_STEPS))
+        sides = [np.interp((fine[1:] + fine[:-1]) / 2, xs, side) for side in (low, high)]
+        self._shapes.add(Areas(fine, self.y_of(sides), [colour]))
 
     def shade(self, edges: Moments, where: Floats, name: str, colour: str) -> None:
         """Tint the chart's whole height in the periods where `where` is 1."""
         if where.any():
             self.legend.add(name, colour, "area")
-            self.plot.addItem(Shading(self.x_of(edges), where, tint(colour, 60)), ignoreBounds=True)
+            self._shapes.add(Shading(self.x_of(edges), where, tint(colour, 60)))
 
     def read_out(self, edges: Moments, values: Floats, name: str, colour: str) -> None:
         self.readings.append(Reading(name, colour, self.x_of(edges), values, self.unit))
 
     def limit(self, case: Case, station: Station, key: str, colour: str) -> None:
         if (limit := getattr(station, key)) is not None and np.any(limit):
-            name, values = _(FIELDS[key].label), per_period(limit, case.periods)
+            values = per_period(limit, case.periods)
             values[np.abs(values) >= NO_LIMIT / 2] = np.nan
-            item = self.periods(case.boundaries(), values, name, colour, dashed=True, width=1)
-            if key.endswith("_max_m3s"):  # often far above all that flows
-                self.plot.removeItem(item)
-                self.plot.addItem(item, ignoreBounds=True)
+            # A safe discharge is often far above all that flows.
+            framed = key != "release_max_m3s"
+            self.periods(case.boundaries(), values, _(FIELDS[key].label), colour, dashed=True, framed=framed)
 
     def level_limits(self, case: Case, station: Station) -> None:
         self.limit(case, station, "level_max_m", theme().error)
@@ -130,6 +147,11 @@ class TimeCharts(QWidget):
             for chart in self.charts:
                 chart.plot.vb.setLimits(xMin=span[0], xMax=span[1], minXRange=min(6 * 3600, span[1] - span[0]))
             self.charts[0].plot.vb.setXRange(*span, padding=0)
+
+    def end(self) -> None:
+        """Fit the axes now. Left to pyqtgraph, that happens in the next paint and asks for a second one."""
+        for chart in self.charts:
+            chart.plot.vb.prepareForPaint()
 
     def _follow(self, moved: pg.ViewBox, span: Sequence[float]) -> None:
         # pyqtgraph's own link shifts the range while the charts are not yet laid out.

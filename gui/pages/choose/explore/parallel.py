@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QPolygonF
 
 from core.i18n import _
 from core.model.case import Floats
@@ -49,11 +49,16 @@ class Parallel(SetChart):
         return (most, least) if key == "energy_kwh" else (least, most)
 
     def draw(self, painter: QPainter) -> None:
-        offer, across, heights, colours = self.selection.offer, self.axis_x(), self.heights(), self.colours()
+        offer, across, heights, colours = (
+            self.selection.offer,
+            self.axis_x().tolist(),
+            self.heights().tolist(),
+            self.colours,
+        )
 
         def line(at: int, colour: QColor, width: float) -> None:
             painter.setPen(QPen(colour, width))
-            painter.drawPolyline([QPointF(x, y) for x, y in zip(across, heights[at], strict=True)])
+            painter.drawPolyline(QPolygonF(list(map(QPointF, across, heights[at]))))
 
         for at in np.argsort(offer.kept, kind="stable").tolist():
             line(at, tint(colours[at].name(), 150), 1)
@@ -61,7 +66,7 @@ class Parallel(SetChart):
             if marked is not None:
                 line(marked, QColor(theme().surface), 4.5)
                 line(marked, QColor(ink), 2.4)
-        for key, x in zip(offer.axes, across.tolist(), strict=True):
+        for key, x in zip(offer.axes, across, strict=True):
             self._draw_axis(painter, key, x)
 
     def _draw_axis(self, painter: QPainter, key: Objective, x: float) -> None:

@@ -42,7 +42,7 @@ class Scatter(SetChart):
             self.show_all()
         self._xy = np.column_stack([self.x_of(offer.values[across]), self.y_of(offer.values[up])])
         # pyqtgraph draws a symbol once for each brush object.
-        brushes = [self._brushes.setdefault(colour.rgb(), QBrush(colour)) for colour in self.colours()]
+        brushes = [self._brushes.setdefault(colour.rgb(), QBrush(colour)) for colour in self.colours]
         order = np.argsort(offer.kept, kind="stable")
         self._points.setData(pos=self._xy[order], brush=[brushes[at] for at in order])
 
@@ -56,7 +56,7 @@ class Scatter(SetChart):
         return np.linalg.norm(self.pixels() - position.toTuple(), axis=1)
 
     def draw(self, painter: QPainter) -> None:
-        area, pixels, colours = self.plot.vb.sceneBoundingRect(), self.pixels(), self.colours()
+        area, pixels, colours = self.plot.vb.sceneBoundingRect(), self.pixels(), self.colours
         if self.coloured_by:
             self._draw_scale(painter, area, self.coloured_by)
         painter.setClipRect(area)
@@ -80,7 +80,7 @@ class Scatter(SetChart):
             text = metrics.elidedText(" · ".join(marks[at]), Qt.TextElideMode.ElideRight, _LABEL_WIDTH)
             size = QSizeF(metrics.horizontalAdvance(text) + 8, metrics.height())
             boxes = [_beside(QPointF(*pixels[at]), size, side) for side in _SIDES]
-            box = min(boxes, key=lambda box: _hidden(box, area, taken, pixels))
+            box = boxes[int(_hidden(boxes, area, taken, pixels).argmin())]
             taken.append(box)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(tint(theme().surface, 205))
@@ -116,6 +116,8 @@ def _beside(point: QPointF, size: QSizeF, side: tuple[int, int]) -> QRectF:
     return box
 
 
-def _hidden(box: QRectF, area: QRectF, taken: list[QRectF], pixels: Floats) -> float:
-    under = np.all(np.abs(pixels - box.center().toTuple()) < [box.width() / 2 + 3, box.height() / 2 + 3], axis=1)
-    return 1000 * (not area.contains(box)) + 100 * sum(map(box.intersects, taken)) + float(under.sum())
+def _hidden(boxes: list[QRectF], area: QRectF, taken: list[QRectF], pixels: Floats) -> Floats:
+    """How much harm each place would do: leaving the plot is worst, then covering a label, then covering points."""
+    centres, reach = np.array([box.center().toTuple() for box in boxes]), np.array(boxes[0].size().toTuple()) / 2 + 3
+    covered = np.all(np.abs(pixels - centres[:, None]) < reach, axis=2).sum(axis=1)
+    return covered + np.array([1e6 * (not area.contains(box)) + 1e3 * sum(map(box.intersects, taken)) for box in boxes])

@@ -42,6 +42,7 @@ class SetChart(Chart):
         self.selection = selection
         self.hovered: int | None = None
         self.coloured_by: Objective | None = None
+        self.colours: list[QColor] = []
         self._pressed: QPointF | None = None
         self._overlay = Overlay(self, self._draw_if_any)
         self._filled = False
@@ -52,6 +53,7 @@ class SetChart(Chart):
     def show_offer(self, coloured_by: Objective | None) -> None:
         self.coloured_by, self.hovered = coloured_by, None
         self._filled = len(self.selection.offer.kept) > 0
+        self.colours = self._colours()
         self.repaint_marks()
 
     def draw(self, painter: QPainter) -> None:
@@ -61,7 +63,7 @@ class SetChart(Chart):
         """From a pixel to each schedule."""
         raise NotImplementedError
 
-    def colours(self) -> list[QColor]:
+    def _colours(self) -> list[QColor]:
         offer = self.selection.offer
         if self.coloured_by is None:
             colours = [QColor(theme().series[0])] * len(offer.kept)

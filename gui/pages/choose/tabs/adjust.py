@@ -111,6 +111,7 @@ class AdjustTab(Tab):
                 moments = edges[1:] if chart is self.level else edges[:-1] + np.diff(edges) / 2
                 chart.points(moments[periods], values[periods], colour=series_colour(3), size=9).setZValue(2)
             shade_breaches(chart, simulation, None)
+        self.charts.end()
 
     def _mark_cells(self, simulation: "Simulation", draft: Draft) -> None:
         station_id, broken = self.selection.reservoir.id, breaches_by_period(simulation, None, self.units)

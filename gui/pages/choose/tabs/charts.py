@@ -44,6 +44,7 @@ class ChartsTab(Tab):
             self.output.limit(simulation.case, station, "output_min_kw", theme().text)
         for chart in self.charts.charts:
             shade_breaches(chart, simulation, station)
+        self.charts.end()
 
     def _draw_cascade(self, simulation: "Simulation") -> None:
         case, edges, table = simulation.case, simulation.case.boundaries(), cascade_table(simulation)
@@ -58,7 +59,7 @@ class ChartsTab(Tab):
         self.output.read_out(edges, table.output_kw, _("Whole cascade"), theme().text)
         if case.cascade_output_min_kw is not None:
             firm = per_period(case.cascade_output_min_kw, case.periods)
-            self.output.periods(edges, firm, _(CASCADE_OUTPUT_MIN.label), theme().text, dashed=True, width=1)
+            self.output.periods(edges, firm, _(CASCADE_OUTPUT_MIN.label), theme().text, dashed=True)
 
 
 def _output_layers(simulation: "Simulation") -> list[tuple[str, QColor, Floats]]:
@@ -90,7 +91,7 @@ def draw_flows(chart: TimeChart, simulation: "Simulation", station: Station) -> 
 def _draw_flows(chart: TimeChart, simulation: "Simulation", names: tuple[str, ...], flows: tuple[Floats, ...]) -> None:
     edges = simulation.case.boundaries()
     chart.stack(edges, [(names[0], tint(series_colour(5), 110), flows[0])])
-    chart.periods(edges, flows[1], names[1], series_colour(0), width=1).setZValue(1)
+    chart.periods(edges, flows[1], names[1], series_colour(0))
     chart.stack(edges, [(names[2], tint(series_colour(1), 170), flows[2])])
 
 

@@ -113,9 +113,10 @@ class PinsTab(Tab):
             if table := simulation.stations.get(station.id):
                 edges = simulation.case.boundaries()
                 self.level.levels(edges, table.level_m, name, colour)
-                self.release.periods(edges, table.release_m3s, name, colour, width=1)
+                self.release.periods(edges, table.release_m3s, name, colour)
         self.release.legend.clear()
         self.level.level_limits(selected.case, station)
+        self.charts.end()
 
     def _select(self) -> None:
         run, pin = self._pins[self.list.currentRow()]

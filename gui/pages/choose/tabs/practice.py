@@ -116,9 +116,10 @@ class PracticeTab(Tab):
         self.charts.begin(case)
         for at, (name, each) in enumerate(zip(names, pair, strict=True)):
             self.level.levels(case.boundaries(), each.stations[station.id].level_m, name, series_colour(at))
-            self.output.periods(case.boundaries(), cascade_table(each).output_kw, name, series_colour(at), width=1)
+            self.output.periods(case.boundaries(), cascade_table(each).output_kw, name, series_colour(at))
         self.level.level_limits(case, station)
         self.output.legend.clear()
+        self.charts.end()
         notes = [_(FORESIGHT_CAVEAT), *baseline.notes]
         if limits := list(dict.fromkeys(limit_name(case, span.station, span.key) for span in baseline.breaches)):
             listed = _("; ").join(limits[:_LIMITS_NAMED] + ["…"] * (len(limits) > _LIMITS_NAMED))

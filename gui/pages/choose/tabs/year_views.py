@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-import pyqtgraph as pg
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from core.analysis.optima import DESIGN_FREQUENCIES, Optima, optima_text
@@ -99,11 +97,12 @@ class TrialsView(_View):
         self.charts.begin(simulation.case)
         levels = [level_at(station, trial.schedule.storage_m3[station.id]) for trial in trials.years]
         for trial, course in zip(trials.years, levels, strict=True):
-            self.level.line(edges, course, colour=outcome_colour(bool(trial.breaches)), width=1)
+            self.level.levels(edges, course, "", outcome_colour(bool(trial.breaches)), width=1)
         self.level.levels(edges, simulation.stations[station.id].level_m, _("Target"), series_colour(0), width=2.2)
         if picked is not None:
             self.level.levels(edges, levels[picked], str(trials.years[picked].year), theme().text)
         self.level.level_limits(simulation.case, station)
+        self.charts.end()
 
 
 class OptimaView(_View):
@@ -145,11 +144,11 @@ class OptimaView(_View):
         self.charts.begin(case)
         if band := optima.level_band(case, station.id):
             for low, high, alpha in ((band.least, band.most, 35), (band.low, band.high, 75)):
-                sides = [pg.PlotCurveItem(chart.x_of(edges), np.asarray(side)) for side in (low, high)]
-                chart.plot.addItem(pg.FillBetweenItem(*sides, brush=tint(series_colour(0), alpha)))
+                chart.between(edges, low, high, tint(series_colour(0), alpha))
             chart.legend.add(_("8 years in 10"), series_colour(0), "area")
             for key in ("most", "high", "low", "least"):
                 chart.read_out(edges, getattr(band, key)[1:], _(SPREAD_LABELS[key]), series_colour(5))
             chart.levels(edges, band.median, _(SPREAD_LABELS["median"]), series_colour(0))
         chart.levels(edges, simulation.stations[station.id].level_m, _("This schedule"), series_colour(3))
         chart.level_limits(case, station)
+        self.charts.end()
