@@ -24,7 +24,8 @@ _BREACHES_LISTED = 5
 
 class Export(Activity):
     def __init__(self, selection: Selection) -> None:
-        self._button = button(_("Export to Excel…"), self._export, "primary")
+        self._button = button(_("Export to Excel…"), self._export, "primary", tip="Ctrl+E")
+        self._button.setShortcut("Ctrl+E")
         super().__init__(self._button)
         self._selection = selection
         self._written = Path()

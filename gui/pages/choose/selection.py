@@ -88,7 +88,7 @@ class Selection(QObject):
     def show(self, run: Run) -> None:
         """It must have a schedule, or a nearest one."""
         last, self._run = self._run, run
-        if last is None or (last.id, last.time) != (run.id, run.time):
+        if last is None or last.id != run.id or last.result is not run.result:
             self.simulation = None
             self._make_offer()
         elif (last.added, last.pins) != (run.added, run.pins):

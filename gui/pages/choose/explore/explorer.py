@@ -127,7 +127,7 @@ class Explorer(Card):
             [rows, *(offer.values[key][rows] for key in OBJECTIVES)],
         )
         self.tools.setTabText(0, _("Schedules ({count})").format(count=len(rows)))
-        self.tools.setTabText(1, _("Filter") + " •" * bool(offer.ranges))
+        self.tools.setTabText(1, _("Filter ({count})").format(count=len(offer.ranges)) if offer.ranges else _("Filter"))
 
     def _name_of(self, index: int) -> str:
         return "  ".join([str(index + 1), *self._selection.offer.marks.get(index, ())[:1]])

@@ -1,14 +1,34 @@
 """The table of differences."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from core.analysis.differences import Difference
 from core.i18n import _
 from core.units import Units
-from gui.pages.choose.figures import decimals_for
+from gui.pages.choose.figures import bare_figure
 from gui.pages.choose.parts import TableSlot
-from gui.widgets.table import Column, NumberColumn, Table, TextColumn
+from gui.widgets.table import Column, Table, TextColumn
 from gui.widgets.text import with_unit
+
+
+class _Cell(NamedTuple):
+    shown: str
+    copied: str
+
+
+@dataclass(frozen=True)
+class _MixedColumn(Column):
+    """Each row has its own unit and decimals."""
+
+    right_aligned = True
+
+    def text(self, value: _Cell, units: Units) -> str:
+        return value.shown
+
+    def exact_text(self, value: _Cell, units: Units) -> str:
+        return value.copied
 
 
 class DifferencesTable(TableSlot):
@@ -20,17 +40,18 @@ class DifferencesTable(TableSlot):
 
     def show_rows(self, names: Sequence[str], rows: Sequence[Difference]) -> None:
         columns: list[Column] = [TextColumn("")]
-        data: list[list[str] | list[float | None]] = [[with_unit(row.label, row.unit, self._units) for row in rows]]
+        data: list[list[Any]] = [[with_unit(row.label, row.unit, self._units) for row in rows]]
         for at, name in enumerate(names):
-            columns.append(NumberColumn(name))
-            data.append([self._shown(row, row.values[at]) for row in rows])
+            columns.append(_MixedColumn(name))
+            data.append([self._cell(row, row.values[at]) for row in rows])
             if at and self._changes:
                 tip = _("“{name}” less “{first}”").format(name=name, first=names[0])
-                columns.append(NumberColumn(_("Difference"), tip=tip))
-                data.append([self._shown(row, row.changes[at]) for row in rows])
+                columns.append(_MixedColumn(_("Difference"), tip=tip))
+                data.append([self._cell(row, row.changes[at], "+") for row in rows])
         self.show_data(columns, data)
 
-    def _shown(self, row: Difference, value: float | None) -> float | None:
-        size = max(abs(each or 0) for each in row.values)
-        decimals = decimals_for(size, row.unit, self._units)
-        return None if value is None else round(value / self._units.factor(row.unit), decimals)
+    def _cell(self, row: Difference, value: float | None, sign: str = "") -> _Cell | None:
+        if value is None:
+            return None
+        shown = bare_figure(value, row.unit, self._units, like=max(abs(each or 0) for each in row.values), sign=sign)
+        return _Cell(shown, f"{value / self._units.factor(row.unit):.14g}")

@@ -17,14 +17,15 @@ if TYPE_CHECKING:
 
 _TILES_IN_A_ROW = 4
 _HEADING_LETTERS = 11
-_NOT_AS_TILES = ("weighted_energy_kwh", "turbine_m3")
+_TILES = [key for key in INDICATORS if key not in ("weighted_energy_kwh", "turbine_m3")]
+_COLUMNS = [key for key in _TILES if key != "mean_output_kw"]
 
 
 class IndicatorsTab(Tab):
     """The tiles are of the station on show; the table has every station."""
 
     def build(self) -> None:
-        self.tiles = {key: Tile() for key in INDICATORS if key not in _NOT_AS_TILES}
+        self.tiles = {key: Tile() for key in _TILES}
         self.slot = TableSlot(self._new_table)
         self._ids: list[str | None] = []
         grid = QGridLayout()
@@ -50,10 +51,10 @@ class IndicatorsTab(Tab):
             (name, unit, help_text), value = INDICATORS[key], getattr(totals[at], key)
             text = "–" if value is None else bare_figure(value, unit, self.units)
             tile.show_figure(_(name), text, self.units.symbol(unit), _(help_text))
-        data = [[getattr(total, key) for total in totals] for key in self.tiles]
+        data = [[getattr(total, key) for total in totals] for key in _COLUMNS]
         columns = [
             number_column(textwrap.fill(_(name), _HEADING_LETTERS), unit, values[0] or 0, self.units, tip=_(help_text))
-            for (name, unit, help_text), values in zip(map(INDICATORS.__getitem__, self.tiles), data, strict=True)
+            for (name, unit, help_text), values in zip(map(INDICATORS.__getitem__, _COLUMNS), data, strict=True)
         ]
         names = [_("Whole cascade"), *(station.title for station in stations)]
         self.slot.show_data([TextColumn(_("Station")), *columns], [names, *data])

@@ -121,6 +121,12 @@ class PracticeTab(Tab):
         self.output.legend.clear()
         self.charts.end()
         notes = [_(FORESIGHT_CAVEAT), *baseline.notes]
+        inflow = self.selection.run.inflow
+        as_recorded = (inflow.start, inflow.frequency_percent, inflow.percent) == (case.start, None, 100)
+        if baseline.source == "recorded" and not as_recorded:
+            notes.insert(
+                0, _("The plan's inflow is not the one recorded on its dates, so these levels may not fit it.")
+            )
         if limits := list(dict.fromkeys(limit_name(case, span.station, span.key) for span in baseline.breaches)):
             listed = _("; ").join(limits[:_LIMITS_NAMED] + ["…"] * (len(limits) > _LIMITS_NAMED))
             notes.append(_("Limits that today's practice breaks: {limits}").format(limits=listed))

@@ -16,6 +16,11 @@ from gui.widgets.text import with_unit
 
 _MARGIN = 10
 _Align = Qt.AlignmentFlag
+_CORNERS = {
+    "least": _Align.AlignBottom | _Align.AlignLeft,
+    "most": _Align.AlignBottom | _Align.AlignRight,
+    "median": _Align.AlignTop | _Align.AlignRight,
+}
 
 
 def outcome_colour(failed: bool) -> str:
@@ -53,9 +58,9 @@ class SpreadChart(Chart):
         painter.setPen(QColor(theme().text))
         painter.drawText(area, _Align.AlignTop, with_unit(_(OBJECTIVE_LABELS[key]), unit, self.units))
         painter.setPen(QColor(theme().muted))
-        for name, side in (("least", _Align.AlignLeft), ("median", _Align.AlignHCenter), ("most", _Align.AlignRight)):
+        for name, corner in _CORNERS.items():
             text = f"{_(SPREAD_LABELS[name])} {bare_figure(getattr(spread, name), unit, self.units, like=spread.most)}"
-            painter.drawText(area, side | _Align.AlignBottom, text)
+            painter.drawText(area, corner, text)
         box = QRectF(QPointF(x_of(spread.low), middle - 8), QPointF(x_of(spread.high), middle + 8))
         painter.fillRect(box, tint(theme().outline, 110))
         painter.setPen(QColor(theme().outline))
