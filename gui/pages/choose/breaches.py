@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
-from core.analysis.ranking import rounded_text
-from core.analysis.trials import limit_name
 from core.i18n import _
-from core.model import calendar
 from core.model.case import Case, Station
+from core.model.fields import field_of
 from core.model.result import LimitSpan
 from core.problems import Problem
+from core.search.wording import span_text
 from core.units import Units
 
 if TYPE_CHECKING:
@@ -19,19 +18,27 @@ if TYPE_CHECKING:
 _IN_A_TOOLTIP = 6
 
 
-def span_text(case: Case, span: LimitSpan, units: Units) -> str:
-    return _("{limit}: passed by {amount}, {dates}").format(
-        limit=limit_name(case, span.station, span.key),
-        amount=rounded_text(span.amount, span.unit, units),
-        dates=calendar.span_text(case.start, case.step, span.first, span.last),
-    )
-
-
 def breach_lines(case: Case, spans: Sequence[LimitSpan], units: Units, most: int) -> str:
     lines = [span_text(case, span, units) for span in spans[:most]]
     if len(spans) > most:
         lines[-1] += " " + _("(and {count} more)").format(count=len(spans) - most)
     return "\n".join(lines)
+
+
+def broken_limits_text(case: Case, spans: Sequence[LimitSpan]) -> str:
+    """Such as "Firm output (8 stations); End level (Chitan)"."""
+    places: dict[str, set[str | None]] = {}
+    for span in spans:
+        places.setdefault(span.key, set()).add(span.station)
+
+    def named(key: str) -> str:
+        name, (first, *others) = _(field_of(key).label), places[key]
+        if first is None:
+            return name
+        where = _("{count} stations").format(count=1 + len(others)) if others else case.station(first).title
+        return _("{limit} ({where})").format(limit=name, where=where)
+
+    return _("; ").join(map(named, places))
 
 
 def breaches_by_period(

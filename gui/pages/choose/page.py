@@ -107,7 +107,7 @@ class Details(Card):
             (_("Other years"), YearsTab),
         ):
             self.tabs.addTab(kind(selection), name)
-        self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 7px 9px; }")
+        self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 7px 8px; }")
         self.tabs.setCornerWidget(self.stations)
         self.tabs.setCurrentIndex(selection.memory("view").get("tab", 0))
         self.body.setSpacing(4)

@@ -84,7 +84,7 @@ class Summary(QWidget):
         if other is None or other == selection.index:
             return _("This schedule keeps every limit.")
         words = trade_off_text(schedule, selection.run.schedules[other], selection.units, objectives)
-        return _("Against “{name}”: {trade_off}").format(name=_(name), trade_off=words)
+        return _("Against {name}: {trade_off}").format(name=_(name), trade_off=words)
 
     def _toggle_pin(self) -> None:
         selection, index = self._selection, self._selection.index

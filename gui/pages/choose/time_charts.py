@@ -7,13 +7,13 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QEvent, QObject, QPoint, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from core.i18n import _
 from core.model import calendar
 from core.model.case import Case, Floats, Station, per_period
-from core.model.fields import FIELDS
+from core.model.fields import field_of
 from core.project.limits import NO_LIMIT
 from core.units import Units
 from gui.charts.chart import Chart, tint
@@ -60,14 +60,14 @@ class TimeChart(Chart):
             self.legend.add(name, colour)
             self.read_out(edges, values[1:], name, colour)
 
-    def periods(
-        self, edges: Moments, values: Floats, name: str, colour: str, *, dashed: bool = False, framed: bool = True
-    ) -> None:
+    def periods(self, edges: Moments, values: Floats, name: str, colour: str) -> None:
         """One value a period."""
-        pen = pg.mkPen(colour, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
-        self._shapes.add(Curve(self.x_of(edges).repeat(2)[1:-1], self.y_of(values).repeat(2), pen, framed=framed))
-        self.legend.add(name, colour, "dashed" if dashed else "line")
+        self._steps(edges, values, pg.mkPen(colour))
+        self.legend.add(name, colour)
         self.read_out(edges, values, name, colour)
+
+    def _steps(self, edges: Moments, values: Floats, pen: QPen, *, framed: bool = True) -> None:
+        self._shapes.add(Curve(self.x_of(edges).repeat(2)[1:-1], self.y_of(values).repeat(2), pen, framed=framed))
 
     def stack(self, edges: Moments, layers: Sequence[tuple[str, QColor, Floats]]) -> None:
         """Filled areas, each on top of the one before."""
@@ -94,17 +94,21 @@ class TimeChart(Chart):
     def read_out(self, edges: Moments, values: Floats, name: str, colour: str) -> None:
         self.readings.append(Reading(name, colour, self.x_of(edges), values, self.unit))
 
-    def limit(self, case: Case, station: Station, key: str, colour: str) -> None:
-        if (limit := getattr(station, key)) is not None and np.any(limit):
+    def limit(self, case: Case, owner: Station | Case, key: str, colour: str, *, listed: bool = True) -> None:
+        if (limit := getattr(owner, key)) is not None and np.any(limit):
             values = per_period(limit, case.periods)
             values[np.abs(values) >= NO_LIMIT / 2] = np.nan
             # A safe discharge is often far above all that flows.
-            framed = key != "release_max_m3s"
-            self.periods(case.boundaries(), values, _(FIELDS[key].label), colour, dashed=True, framed=framed)
+            framed, name, edges = key != "release_max_m3s", _(field_of(key).label), case.boundaries()
+            self._steps(edges, values, pg.mkPen(colour, style=Qt.PenStyle.DashLine), framed=framed)
+            self.read_out(edges, values, name, colour)
+            if listed:
+                self.legend.add(name, colour, "dashed")
 
-    def level_limits(self, case: Case, station: Station) -> None:
-        self.limit(case, station, "level_max_m", theme().error)
-        self.limit(case, station, "level_min_m", theme().muted)
+    def level_limits(self, case: Case, station: Station, *, listed: bool = True) -> None:
+        """A narrow chart has no room for them to be `listed` in its legend."""
+        for key, colour in (("level_max_m", theme().error), ("level_min_m", theme().muted)):
+            self.limit(case, station, key, colour, listed=listed)
 
     def menu(self) -> QMenu:
         menu = super().menu()

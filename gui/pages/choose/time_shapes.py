@@ -11,13 +11,15 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from pyqtgraph.Qt.internals import PrimitiveArray
-from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from core.model.case import Floats
 
 # Qt is slow to dash a line with many corners, and they would hide the dashes anyway.
 _MOST_DASHED = 200
+# And slower still to stroke a wide one.
+_MOST_WIDE = 800
 
 
 def _within(xs: Floats, first: float, last: float) -> slice:
@@ -46,23 +48,19 @@ class Curve:
         xs, ys, pen = self.xs[shown], self._ys[shown], QPen(self._pen)
         corners = np.r_[True, (ys[1:-1] != ys[:-2]) | (ys[1:-1] != ys[2:]), True]
         xs, ys = xs[corners], ys[corners]
-        if dense := len(xs) > 2 * pixels:
+        if len(xs) > 2 * pixels:
             groups = _by_pixel(0, len(xs), pixels)
             ends = np.sort([ys[groups].argmin(axis=1), ys[groups].argmax(axis=1)], axis=0).T
             kept = np.r_[0, np.take_along_axis(groups, ends, axis=1).ravel(), len(xs) - 1]
             xs, ys = xs[kept], ys[kept]
         if len(xs) > _MOST_DASHED:
             pen.setStyle(Qt.PenStyle.SolidLine)
-        if dense:
+        if len(xs) > _MOST_WIDE:
             pen.setWidth(1)
-        segments = np.column_stack([xs[:-1], ys[:-1], xs[1:], ys[1:]])
-        segments = segments[~np.isnan(segments).any(axis=1)]
-        lines = PrimitiveArray(QLineF, 4)
-        lines.resize(len(segments))
-        lines.ndarray()[:] = segments
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(pen)
-        painter.drawLines(*lines.drawargs())
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawPath(pg.arrayToQPath(xs, ys, connect="finite"))
 
 
 class Areas:

@@ -9,13 +9,13 @@ from core.i18n import _
 from core.model.case import Floats
 from core.model.fields import OBJECTIVE_LABELS, OBJECTIVE_UNITS, Objective
 from gui.charts.chart import tint
-from gui.pages.choose.explore.set_chart import SetChart, shades
+from gui.pages.choose.explore.set_chart import SetChart, colour_range, shades
 from gui.pages.choose.figures import bare_figure
 from gui.pages.choose.selection import Selection
 from gui.theme import theme
 from gui.widgets.text import with_unit
 
-_SCALE_WIDTH = 50
+_SCALE_WIDTH = 54
 _LABEL_WIDTH = 150
 _MOST_LABELS = 12
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
@@ -29,7 +29,7 @@ class Scatter(SetChart):
         self._brushes: dict[int, QBrush] = {}
         self._view_of: object = None
         self.plot.addItem(self._points)
-        self.plot.vb.setDefaultPadding(0.09)
+        self.plot.vb.setDefaultPadding(0.11)
 
     def show_pair(self, across: Objective, up: Objective, coloured_by: Objective | None) -> None:
         offer = self.selection.offer
@@ -59,7 +59,7 @@ class Scatter(SetChart):
         area, pixels, colours = self.plot.vb.sceneBoundingRect(), self.pixels(), self.colours
         if self.coloured_by:
             self._draw_scale(painter, area, self.coloured_by)
-        painter.setClipRect(area)
+        painter.setClipRect(area.adjusted(0, -6, 0, 0))
         self._draw_labels(painter, area, pixels)
         rings = [(at, theme().text, 5.0, 1.3) for at in self.selection.offer.marks]
         for at, ink, radius, width in [*rings, (self.hovered, theme().accent, 7.0, 2.0)]:
@@ -98,9 +98,13 @@ class Scatter(SetChart):
             gradient.setColorAt(step / (len(palette) - 1), colour)
         painter.fillRect(bar, gradient)
         painter.setPen(QColor(theme().muted))
-        for value, edge in ((values.max(), Qt.AlignmentFlag.AlignTop), (values.min(), Qt.AlignmentFlag.AlignBottom)):
+        low, high = colour_range(values)
+        for value, beyond, edge in (
+            (high, "≥" if high < values.max() else "", Qt.AlignmentFlag.AlignTop),
+            (low, "≤" if low > values.min() else "", Qt.AlignmentFlag.AlignBottom),
+        ):
             flags = edge | Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextDontClip
-            painter.drawText(column, flags, bare_figure(value, unit, self.units))
+            painter.drawText(column, flags, beyond + bare_figure(value, unit, self.units))
         painter.save()
         painter.translate(bar.right() + 3, column.bottom())
         painter.rotate(-90)
@@ -120,4 +124,6 @@ def _hidden(boxes: list[QRectF], area: QRectF, taken: list[QRectF], pixels: Floa
     """How much harm each place would do: leaving the plot is worst, then covering a label, then covering points."""
     centres, reach = np.array([box.center().toTuple() for box in boxes]), np.array(boxes[0].size().toTuple()) / 2 + 3
     covered = np.all(np.abs(pixels - centres[:, None]) < reach, axis=2).sum(axis=1)
-    return covered + np.array([1e6 * (not area.contains(box)) + 1e3 * sum(map(box.intersects, taken)) for box in boxes])
+    return covered + np.array(
+        [1e6 * (not area.adjusted(0, -6, 0, 0).contains(box)) + 1e3 * sum(map(box.intersects, taken)) for box in boxes]
+    )

@@ -36,6 +36,13 @@ def shares(values: Floats) -> Floats:
     return (values - values.min()) / spread if spread > 1e-9 * np.abs(values).max(initial=0) else 0 * values + 0.5
 
 
+def colour_range(values: Floats) -> tuple[float, float]:
+    """Without the outliers: a lone extreme would leave all the others in one shade."""
+    low, high = np.percentile(values, [10, 90]) if len(values) else (0.0, 0.0)
+    reach = (high - low) / 2 if high - low > 1e-6 * abs(high) else np.inf
+    return max(low - reach, values.min(initial=low)), min(high + reach, values.max(initial=high))
+
+
 class SetChart(Chart):
     def __init__(self, selection: Selection) -> None:
         super().__init__(units=selection.units, x_name="")
@@ -68,7 +75,8 @@ class SetChart(Chart):
         if self.coloured_by is None:
             colours = [QColor(theme().series[0])] * len(offer.kept)
         else:
-            steps = np.rint(shares(offer.values[self.coloured_by]) * (_SHADES - 1)).astype(int)
+            values = offer.values[self.coloured_by]
+            steps = np.rint(shares(np.clip(values, *colour_range(values))) * (_SHADES - 1)).astype(int)
             colours = [shades(theme().name)[step] for step in steps]
         left_out, broken = QColor(theme().border), QColor(theme().error)
         return [

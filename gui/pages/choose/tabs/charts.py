@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor
 
 from core.analysis.cascade import cascade_table, outlets
 from core.i18n import _
-from core.model.case import Floats, Station, per_period, upstream_first
+from core.model.case import Floats, Station, upstream_first
 from core.model.fields import CASCADE_OUTPUT_MIN
 from gui.charts.chart import tint
 from gui.pages.choose.tabs.tab import Tab
@@ -57,9 +57,7 @@ class ChartsTab(Tab):
         _draw_flows(self.flow, simulation, names, (table.inflow_m3s, table.release_m3s, table.spill_m3s))
         self.output.stack(edges, _output_layers(simulation))
         self.output.read_out(edges, table.output_kw, _("Whole cascade"), theme().text)
-        if case.cascade_output_min_kw is not None:
-            firm = per_period(case.cascade_output_min_kw, case.periods)
-            self.output.periods(edges, firm, _(CASCADE_OUTPUT_MIN.label), theme().text, dashed=True)
+        self.output.limit(case, case, CASCADE_OUTPUT_MIN.key, theme().text)
 
 
 def _output_layers(simulation: "Simulation") -> list[tuple[str, QColor, Floats]]:

@@ -1,34 +1,20 @@
 """The table of differences."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from core.analysis.differences import Difference
 from core.i18n import _
 from core.units import Units
-from gui.pages.choose.figures import bare_figure
+from gui.pages.choose.figures import decimals_for
 from gui.pages.choose.parts import TableSlot
-from gui.widgets.table import Column, Table, TextColumn
+from gui.widgets.table import Column, NumberColumn, Table, TextColumn
 from gui.widgets.text import with_unit
 
 
-class _Cell(NamedTuple):
-    shown: str
-    copied: str
-
-
-@dataclass(frozen=True)
-class _MixedColumn(Column):
-    """Each row has its own unit and decimals."""
-
-    right_aligned = True
-
-    def text(self, value: _Cell, units: Units) -> str:
-        return value.shown
-
-    def exact_text(self, value: _Cell, units: Units) -> str:
-        return value.copied
+class _SignedColumn(NumberColumn):
+    def text(self, value: float, units: Units) -> str:
+        return f"{value:+,.{self.decimals}f}" if round(value, self.decimals) else f"{0:.{self.decimals}f}"
 
 
 class DifferencesTable(TableSlot):
@@ -39,19 +25,20 @@ class DifferencesTable(TableSlot):
         self._units, self._changes = units, changes
 
     def show_rows(self, names: Sequence[str], rows: Sequence[Difference]) -> None:
+        """The first row is the energy, which settles the decimals."""
+        units = self._units
+        decimals = max(decimals_for(rows[0].values[0] or 0, rows[0].unit, units), 2)
+
+        def shown(values: Iterable[float | None]) -> list[float | None]:
+            return [value and value / units.factor(row.unit) for row, value in zip(rows, values, strict=True)]
+
         columns: list[Column] = [TextColumn("")]
-        data: list[list[Any]] = [[with_unit(row.label, row.unit, self._units) for row in rows]]
+        data: list[list[Any]] = [[with_unit(row.label, row.unit, units) for row in rows]]
         for at, name in enumerate(names):
-            columns.append(_MixedColumn(name))
-            data.append([self._cell(row, row.values[at]) for row in rows])
+            columns.append(NumberColumn(name, decimals=decimals))
+            data.append(shown(row.values[at] for row in rows))
             if at and self._changes:
                 tip = _("“{name}” less “{first}”").format(name=name, first=names[0])
-                columns.append(_MixedColumn(_("Difference"), tip=tip))
-                data.append([self._cell(row, row.changes[at], "+") for row in rows])
+                columns.append(_SignedColumn(_("Difference"), decimals=decimals, tip=tip))
+                data.append(shown(row.changes[at] for row in rows))
         self.show_data(columns, data)
-
-    def _cell(self, row: Difference, value: float | None, sign: str = "") -> _Cell | None:
-        if value is None:
-            return None
-        shown = bare_figure(value, row.unit, self._units, like=max(abs(each or 0) for each in row.values), sign=sign)
-        return _Cell(shown, f"{value / self._units.factor(row.unit):.14g}")

@@ -9,11 +9,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from core.analysis.loosening import Loosening, binding_limits, loosening_gains, step_text
-from core.analysis.trials import limit_name
+from core.analysis.practice import FORESIGHT_CAVEAT
 from core.i18n import _
 from core.model import calendar
 from core.model.case import Case
 from core.model.result import LimitSpan
+from core.search.wording import limit_text
 from gui.charts.chart import Chart
 from gui.pages.choose.activity import Activity
 from gui.pages.choose.breaches import breach_lines
@@ -61,7 +62,7 @@ class LimitsTab(Tab):
         self._show_warnings(simulation)
         self._solve.setEnabled(simulation.feasible and bool(simulation.binding))
         self._note.setText(
-            _("Each limit was loosened alone and the plan solved again, within this schedule's peaks.")
+            " ".join([_("Each limit was loosened alone, within this schedule's peaks."), _(FORESIGHT_CAVEAT)])
             if solved
             else _("A limit binds while the schedule sits right at it. Only such a limit costs energy.")
         )
@@ -84,7 +85,7 @@ class LimitsTab(Tab):
                 number_column(_("Energy gain"), "kWh", self.selection.schedule.energy_kwh / 10, self.units),
             ],
             [
-                [limit_name(case, limit.adjustment.station, limit.adjustment.key) for limit in limits],
+                [limit_text(case, limit.adjustment.station, limit.adjustment.key) for limit in limits],
                 [limit.periods for limit in limits],
                 [_dates(case, limit.spans) for limit in limits],
                 [step_text(limit.adjustment, self.units) for limit in limits],
@@ -138,7 +139,7 @@ class Timeline(Chart):
                 self.plot.addItem(
                     pg.BarGraphItem(x0=edges[first], x1=edges[past], y=line, height=0.55, brush=colour, pen=colour)
                 )
-        names = [self._shortened(limit_name(case, *limit)) for limit in limits]
+        names = [self._shortened(limit_text(case, *limit)) for limit in limits]
         self.plot.getAxis("left").setTicks([list(enumerate(names))])
         self.plot.setLimits(xMin=edges[0], xMax=edges[-1], yMin=-0.6, yMax=max(len(limits), 3) - 0.4)
         self.plot.setRange(xRange=edges[[0, -1]], yRange=(-0.6, max(len(limits), 3) - 0.4), padding=0)

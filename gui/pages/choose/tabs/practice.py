@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QHBoxLayout, QSplitter, QWidget
 from core.analysis.cascade import cascade_table
 from core.analysis.differences import differences
 from core.analysis.practice import FORESIGHT_CAVEAT, SOURCE_LABELS, Baseline, Source, gain_over, project_baseline
-from core.analysis.trials import limit_name
 from core.i18n import _
 from core.problems import InputError
 from core.project.edits import with_station
 from core.project.model import ProjectStation
+from gui.pages.choose.breaches import broken_limits_text
 from gui.pages.choose.figures import bare_figure
 from gui.pages.choose.parts import Switch, Tile, centred, column, say
 from gui.pages.choose.tabs.comparison import DifferencesTable
@@ -27,8 +27,6 @@ from gui.widgets.text import button, label
 
 if TYPE_CHECKING:
     from core.hydraulics.simulation import Simulation
-
-_LIMITS_NAMED = 2
 
 
 class PracticeTab(Tab):
@@ -117,7 +115,7 @@ class PracticeTab(Tab):
         for at, (name, each) in enumerate(zip(names, pair, strict=True)):
             self.level.levels(case.boundaries(), each.stations[station.id].level_m, name, series_colour(at))
             self.output.periods(case.boundaries(), cascade_table(each).output_kw, name, series_colour(at))
-        self.level.level_limits(case, station)
+        self.level.level_limits(case, station, listed=False)
         self.output.legend.clear()
         self.charts.end()
         notes = [_(FORESIGHT_CAVEAT), *baseline.notes]
@@ -127,9 +125,8 @@ class PracticeTab(Tab):
             notes.insert(
                 0, _("The plan's inflow is not the one recorded on its dates, so these levels may not fit it.")
             )
-        if limits := list(dict.fromkeys(limit_name(case, span.station, span.key) for span in baseline.breaches)):
-            listed = _("; ").join(limits[:_LIMITS_NAMED] + ["…"] * (len(limits) > _LIMITS_NAMED))
-            notes.append(_("Limits that today's practice breaks: {limits}").format(limits=listed))
+        if limits := broken_limits_text(case, baseline.breaches):
+            notes.append(_("Limits that today's practice breaks: {limits}").format(limits=limits))
         self.notes.setText(" ".join(notes))
 
     def _show_gain(self, simulation: "Simulation", baseline: Baseline) -> None:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from core.analysis.optima import DESIGN_FREQUENCIES, Optima, optima_text
 from core.analysis.practice import FORESIGHT_CAVEAT
-from core.analysis.trials import SPREAD_LABELS, Trials, limit_name, trials_text
+from core.analysis.trials import SPREAD_LABELS, Trials, trials_text
 from core.i18n import _
 from core.model.case import Station
 from core.model.curves import level_at
@@ -14,7 +14,7 @@ from core.model.fields import OBJECTIVE_LABELS, OBJECTIVE_UNITS, OBJECTIVES
 from core.problems import Problem
 from core.units import Units
 from gui.charts.chart import Chart, tint
-from gui.pages.choose.breaches import breach_lines
+from gui.pages.choose.breaches import breach_lines, broken_limits_text
 from gui.pages.choose.figures import number_column
 from gui.pages.choose.parts import TableSlot, column, say
 from gui.pages.choose.tabs.spread_chart import SpreadChart, outcome_colour
@@ -37,14 +37,14 @@ class _View(QWidget):
         self.units, self.years = units, years
         self.verdict, self.level = label("", wrap=True), TimeChart(_("Level"), "m", units)
         self.charts, self.tables = TimeCharts(self.level), QHBoxLayout()
-        self.tables.addWidget(years, 3)
+        self.tables.addWidget(years, 58)
         charts = QHBoxLayout()
         charts.addWidget(left, 42)
         charts.addWidget(self.charts, 58)
-        layout = column(self)
-        layout.addWidget(self.verdict)
-        layout.addLayout(charts, 56)
-        layout.addLayout(self.tables, 44)
+        self.body = column(self)
+        self.body.addWidget(self.verdict)
+        self.body.addLayout(charts, 54)
+        self.body.addLayout(self.tables, 46)
 
     def objective_columns(self, simulation: "Simulation") -> list[Column]:
         return [
@@ -73,7 +73,6 @@ class TrialsView(_View):
         self._shown, case, years = (trials, simulation, station), simulation.case, trials.years
         self.conclude(trials_text(trials), stopped=trials.stopped, failed=bool(trials.failed_years))
         runoffs = [trial.runoff_m3 for trial in years]
-        failures = [list(dict.fromkeys(limit_name(case, s.station, s.key) for s in trial.breaches)) for trial in years]
         columns = [number_column(_("Runoff"), "m³", max(runoffs), self.units), *self.objective_columns(simulation)]
         self.years.show_data(
             [TextColumn(_("Year")), *columns, TextColumn(_("Limits that fail"))],
@@ -81,7 +80,7 @@ class TrialsView(_View):
                 [str(trial.year) for trial in years],
                 runoffs,
                 *([getattr(trial.schedule, key) for trial in years] for key in OBJECTIVES),
-                [_("; ").join(names) for names in failures],
+                [broken_limits_text(case, trial.breaches) for trial in years],
             ],
         )
         lines = [breach_lines(case, trial.breaches, self.units, _IN_A_TOOLTIP) for trial in years]
@@ -109,18 +108,18 @@ class OptimaView(_View):
     def __init__(self, units: Units) -> None:
         energy = Chart(_("Energy"), "kWh", units, x_name=_("Frequency"), x_unit="%")
         super().__init__(units, energy, TableSlot(lambda columns: Table(columns, units, sortable=True, stacked=True)))
-        self.energy, self.overview = energy, TableSlot(lambda columns: Table(columns, units, stacked=True))
-        self.tables.insertWidget(0, self.overview, 1)
+        self.energy, self.overview = energy, TableSlot(lambda columns: Table(columns, units))
+        self.tables.insertWidget(0, self.overview, 42)
+        self.body.addWidget(label(_(FORESIGHT_CAVEAT), "muted", wrap=True))
 
     def show_years(self, optima: Optima, simulation: "Simulation", station: Station) -> None:
-        text = f"{optima_text(optima)} {_(FORESIGHT_CAVEAT)}"
-        self.conclude(text, stopped=optima.stopped, failed=bool(optima.unsolved_years))
+        self.conclude(optima_text(optima), stopped=optima.stopped, failed=bool(optima.unsolved_years))
         ranked = optima.energy_by_frequency()
         self.energy.clear()
         if ranked:
             frequencies, _years, energies = zip(*ranked, strict=True)
             self.energy.line(frequencies, energies, colour=series_colour(0), width=1)
-            self.energy.points(frequencies, energies, name=_("Best of each year"), colour=series_colour(0))
+            self.energy.points(frequencies, energies, colour=series_colour(0))
         self._draw_band(optima, simulation, station)
         columns, years = self.objective_columns(simulation), optima.years
         frequency = NumberColumn(_("Frequency"), "%", decimals=0)
@@ -150,5 +149,5 @@ class OptimaView(_View):
                 chart.read_out(edges, getattr(band, key)[1:], _(SPREAD_LABELS[key]), series_colour(5))
             chart.levels(edges, band.median, _(SPREAD_LABELS["median"]), series_colour(0))
         chart.levels(edges, simulation.stations[station.id].level_m, _("This schedule"), series_colour(3))
-        chart.level_limits(case, station)
+        chart.level_limits(case, station, listed=False)
         self.charts.end()
