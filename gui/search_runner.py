@@ -103,7 +103,7 @@ class SearchRunner(QObject):
     def _finish(self, project: Project, plan: Plan, case: Case, result: Result | None) -> None:
         self._search = None
         document = self._document
-        if result is None or (result.stopped and self.stopping and not result.schedules):
+        if result is None or (self.stopping and not _tells_anything(result)):
             document.said.emit(_("Stopped before a feasible schedule was found."))
         else:
             document.edit(_("Run the plan"), add_run(document.project, new_run(project, plan, case, result)))
@@ -142,6 +142,11 @@ def outcome_text(result: Result) -> str:
     return _("{outcome} (stopped early)").format(outcome=text) if result.stopped else text
 
 
+def _tells_anything(result: Result) -> bool:
+    diagnosis = result.diagnosis
+    return bool(result.schedules or not result.stopped or (diagnosis and (diagnosis.proven or diagnosis.relaxations)))
+
+
 def _compile(ready: threading.Event, job: Job) -> None:
     try:
         from core.search.warmup import compile_kernels
@@ -155,7 +160,7 @@ def _search(case: Case, settings: Settings, kernels_ready: threading.Event, job:
     while not kernels_ready.wait(0.05):
         if job.cancelled:
             return None
-    from core import Search
+    from core.search.search import Search
 
     samples: tuple[Sample, ...] = ()
     with Search(case, settings) as search:

@@ -97,6 +97,7 @@ class MainWindow(QMainWindow):
         old = self.takeCentralWidget()
         assert old is not None
         old.setParent(self)
+        old.hide()
         old.deleteLater()
         self._build()
         if self.page_key:

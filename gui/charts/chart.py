@@ -194,7 +194,7 @@ class _View(pg.GraphicsView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
-        self.setMinimumSize(120, 70)
+        self.setMinimumSize(120, 56)
 
     def sizeHint(self) -> QSize:
         return QSize(320, 160)

@@ -69,7 +69,7 @@ class FormDialog(QDialog):
     def accept(self) -> None:
         commit_typing()
         try:
-            if any(entry.isVisible() and not entry.is_readable() for entry in self.findChildren(NumberEntry)):
+            if any(entry.isVisible() and not entry.commit() for entry in self.findChildren(NumberEntry)):
                 raise InputError(_("Mend the number that is marked."))
             self.check()
         except InputError as error:

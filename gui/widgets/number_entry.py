@@ -43,7 +43,7 @@ class NumberEntry(QLineEdit):
             self._show_unit(units.symbol(unit))
         self.show_problem(None)
         self.textEdited.connect(self._check)
-        self.editingFinished.connect(self._commit)
+        self.editingFinished.connect(self.commit)
 
     def value(self) -> float | None:
         return self._value
@@ -59,10 +59,6 @@ class NumberEntry(QLineEdit):
         """Mark the entry with what the validator found, or clear the mark."""
         self._problem = problem
         mark_problem(self, problem, self._tip)
-
-    def is_readable(self) -> bool:
-        """False while it holds typed text that cannot be committed."""
-        return self._check()
 
     def _show_unit(self, symbol: str) -> None:
         suffix = label(symbol, "muted")
@@ -101,10 +97,13 @@ class NumberEntry(QLineEdit):
         self.show_problem(self._problem)
         return True
 
-    def _commit(self) -> None:
-        if self.isModified() and self._check():
+    def commit(self) -> bool:
+        """Finish what is being typed. False if that is no acceptable number."""
+        readable = self._check()
+        if readable and self.isModified():
             value = self._typed()
             self.setModified(False)
             if value != self._value:
                 self._value = value
                 self.committed.emit(value)
+        return readable

@@ -4,22 +4,21 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from core.search.wording import diagnosis_lines, relaxation_text
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from core.i18n import _
 from core.model.case import Case, Series
-from core.model.fields import CASCADE_OUTPUT_MIN, field_of
+from core.model.fields import CASCADE_OUTPUT_MIN
 from core.model.result import Diagnosis, Relaxation, Schedule
 from core.project.edits import with_plan
 from core.project.model import Run
+from core.search.wording import diagnosis_lines, limit_text, relaxation_text
 from gui.charts.chart import Chart
 from gui.document import Document
 from gui.pages.page import Page
 from gui.pages.run.limit_curves import draw_level_limits, draw_limit
-from gui.search_runner import outcome_text
 from gui.tasks import Job, start_task
 from gui.theme import series_colour, theme
 from gui.widgets.card import clear_layout, row, scrolled
@@ -73,23 +72,25 @@ class DiagnosisView(Page):
     def _write(self, run: Run, diagnosis: Diagnosis, outdated: bool) -> None:
         units = self.document.units
         clear_layout(self._words)
-        self._words.addWidget(label(outcome_text(run.result), "title", wrap=True))
+        verdict, *lines = diagnosis_lines(run.case, diagnosis, units)
+        self._words.addWidget(label(verdict, "heading", wrap=True))
         if outdated:
             self._words.addWidget(label(_("The inputs have changed since this run: run again."), "warning", wrap=True))
         if diagnosis.relaxations:
-            self._words.addWidget(label(_("Any one of these would make the plan feasible"), "heading", wrap=True))
+            self._words.addWidget(label(_("Any one of these would make the plan feasible:"), "good", wrap=True))
         self.apply_buttons = [button(_("Apply and run"), partial(self._apply, each)) for each in diagnosis.relaxations]
         for relaxation, apply in zip(diagnosis.relaxations, self.apply_buttons, strict=True):
             apply.setEnabled(not outdated)
             line = row(label(relaxation_text(run.case, relaxation, units), wrap=True), apply)
             line.setStretch(0, 1)
             self._words.addLayout(line)
-        self._words.addSpacing(4)
-        self._words.addWidget(label(_("Which limits collide"), "heading"))
-        for text in diagnosis_lines(run.case, diagnosis, units):
-            line_label = label(text, wrap=True)
-            line_label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            self._words.addWidget(line_label)
+        for text in lines:
+            listed = text.startswith("- ")
+            if not listed:
+                self._words.addSpacing(6)
+            words = label(text.removeprefix("- "), "" if listed else "heading", wrap=True)
+            words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            self._words.addWidget(words)
         self._words.addStretch(1)
 
     def _apply(self, relaxation: Relaxation) -> None:
@@ -102,12 +103,7 @@ class DiagnosisView(Page):
         if diagnosis is not self._shown[0]:
             return
         self._simulation, case = simulation, simulation.case
-        names = {
-            (span.station, span.key): _(", ").join(
-                [*([case.station(span.station).title] if span.station else []), _(field_of(span.key).label)]
-            )
-            for span in simulation.breaches
-        }
+        names = {(span.station, span.key): limit_text(case, span.station, span.key) for span in simulation.breaches}
         self.breach.set_choices(names, next(iter(names), None))
         self._draw()
 

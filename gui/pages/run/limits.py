@@ -2,16 +2,16 @@
 
 from functools import partial
 
-from msgspec.structs import replace
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from core.i18n import _
-from core.model.fields import CASCADE_OUTPUT_MIN, FIELDS, field_of
-from core.problems import InputError, Problem
-from core.project.build import build_case
+from core.model.adjustment import Adjustment
+from core.model.fields import CASCADE_OUTPUT_MIN, FIELDS
+from core.problems import Problem
 from core.project.edits import clear_override, set_override
 from core.project.limits import Limit
 from core.project.model import Project, Value, fields_for
+from core.search.wording import adjustment_text
 from gui.document import Document
 from gui.pages.run.form import Form, PlanCard
 from gui.pages.run.levels import LEVEL_KEYS
@@ -91,7 +91,7 @@ class LimitsCard(PlanCard):
         return label(_("Differs from the station's own"), "muted")
 
     def _show_adjustments(self) -> None:
-        texts = self._worded_adjustments()
+        texts = [self._adjustment_text(each) for each in self.document.plan.adjustments]
         if texts == self._adjustment_texts:
             return
         clear_layout(self._adjustments)
@@ -104,21 +104,12 @@ class LimitsCard(PlanCard):
             line.setStretch(0, 1)
             self._adjustments.addLayout(line)
 
-    def _worded_adjustments(self) -> list[str]:
-        document = self.document
-        if not document.plan.adjustments:
-            return []
-        from core.search.wording import adjustment_text
-
-        try:
-            # The wording starts from the limits as they were, and must not hang on the adjustments being sound.
-            case = build_case(document.project, replace(document.plan, adjustments=()))
-        except InputError:
-            case = None
-        return [
-            adjustment_text(case, each, document.units) if case else _(field_of(each.key).label)
-            for each in document.plan.adjustments
-        ]
+    def _adjustment_text(self, adjustment: Adjustment) -> str:
+        """While the plan has errors there is no case to word it by, and the limit's name must do."""
+        if self.document.case is not None:
+            return adjustment_text(self.document.case, adjustment, self.document.units)
+        field = {**FIELDS, CASCADE_OUTPUT_MIN.key: CASCADE_OUTPUT_MIN}.get(adjustment.key)
+        return _("Adjusted: {limit}").format(limit=_(field.label) if field else adjustment.key)
 
     def widget_for(self, problem: Problem) -> QWidget | None:
         if problem.field == CASCADE_OUTPUT_MIN.key:

@@ -74,7 +74,9 @@ class PlanBar(Card):
     def _stage_text(self) -> str:
         search = self._document.search
         if not search.running:
-            return self._document.plan.notes.partition("\n")[0]
+            plan = self._document.plan
+            adjusted = _("Some limits are adjusted: see “Limits in this plan”.") if plan.adjustments else ""
+            return plan.notes.partition("\n")[0] or adjusted
         if search.stopping:
             return _("Stopping…")
         if search.trace is None:
