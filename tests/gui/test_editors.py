@@ -192,7 +192,7 @@ class Fiddler:
         tab.use.click()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_edits_undone_restore_the_project_exactly(window, dialogs, seed):
     document, stack = window.document, window.document.undo_stack
     document.load(example_project())

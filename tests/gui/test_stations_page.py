@@ -101,6 +101,8 @@ def test_text_left_in_an_entry_goes_to_the_station_it_was_typed_for(page):
     click_station(page, "Dayan")
     assert chitan(page).values["turbine_flow_max_m3s"].constant == 230
     assert entry.text() == "345"
+    page.document.undo_stack.undo()
+    assert (page.form.name.text(), entry.text()) == ("Chitan", "225")
 
 
 def test_a_unit_slip_is_warned_of_at_its_entry(page):
@@ -153,7 +155,10 @@ def test_all_stations_are_edited_in_one_table(page, dialogs):
     assert "Liangqian, Highest level: only a station" in dialogs.shown[0]
     paste(table, sheet([["Lowest level (m)", "Highest level (m)"], [250, 270]]), 0, 1)
     assert "does not fit Highest level" in dialogs.shown[1]
+    paste(table, sheet([["Dayan", 270]]), 0, 1)
+    assert "it should be Chitan" in dialogs.shown[2]
     assert shown(table)[0][1] == "275"
+    assert page.window().width() == 1366
     page.document.undo_stack.undo()
     assert page.document.project is before
 
@@ -179,7 +184,6 @@ def test_imported_stations_update_their_namesakes_in_one_step(page, dialogs, tmp
     ]
     path.write_text("\n".join(rows), encoding="gbk")
     dialogs.answer(path, import_when_read)
-    page.pane_of("level_max_m")
     click(page, "Import…")
     project = page.document.project
     assert chitan(page).values["level_max_m"] == replace(before.stations[0].values["level_max_m"], constant=276)
@@ -195,5 +199,5 @@ def test_a_curve_is_imported(page, dialogs, tmp_path):
     path = tmp_path / "tailwater.csv"
     path.write_text("尾水位(m),流量(m3/s)\n208,0\n210,100\n212,900\n", encoding="utf-8")
     dialogs.answer(path, import_when_read)
-    click(page.pane_of("tailwater"), "Import…")
+    click(page.pane_of("tailwater"), "Import from a file…")
     assert chitan(page).values["tailwater"] == ((0, 208), (100, 210), (900, 212))

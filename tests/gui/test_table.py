@@ -138,6 +138,18 @@ def test_typing_moves_on_and_bad_text_keeps_its_editor(curve):
     assert curve.values() == [[245, 260, 275, 280], [1e8, 3e8, 7e8, 9e8]]
 
 
+def test_typing_replaces_a_cell_and_an_arrow_ends_it(curve):
+    select(curve, 0, 0)
+    QTest.keyClick(curve, Qt.Key_7)
+    QTest.keyClick(curve.focusWidget(), Qt.Key_Down)
+    assert (curve.values()[0], curve.current_row()) == ([7, 260, 275], 1)
+
+
+def test_a_row_that_overhangs_is_not_turned(curve, dialogs):
+    paste(curve, "280\t9\n", 3, 1)
+    assert "2 columns, but only 1" in dialogs.shown[0]
+
+
 def test_looking_at_a_cell_does_not_round_it(curve):
     curve.set_data([[1 / 3], [1.0]])
     type_cell(curve, 0, 0, "0.33333333333333")

@@ -6,17 +6,17 @@ from typing import Any
 from msgspec.structs import replace
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QHBoxLayout, QWidget
 
-from core.hydrology.annual import TypicalYear, runoff_curve
+from core.hydrology.annual import TypicalYear, runoff_curve, typical_year
 from core.hydrology.pearson import Pearson3, plotting_positions
 from core.i18n import N_, _
 from core.problems import InputError
 from core.project import edits
-from core.project.inflow import chosen_year, reference_runoff_m3
+from core.project.inflow import reference_runoff_m3
 from core.project.model import PlanInflow
 from core.units import number_text
 from gui.charts.scales import show_scales
 from gui.document import Document
-from gui.pages.inflows.probability_paper import ProbabilityPaper
+from gui.pages.inflows.probability_paper import ProbabilityPaper, design_volume_m3
 from gui.widgets.card import GAP, Card, scrolled
 from gui.widgets.entries import Choice
 from gui.widgets.fields import show_remark
@@ -133,7 +133,7 @@ class FrequencyTab(QWidget):
         runoff_m3: dict[int, float] = {}
         try:
             runoff_m3 = reference_runoff_m3(project, choice)
-            typical = chosen_year(project, choice)
+            typical = typical_year(runoff_m3, choice.frequency_percent, cs_over_cv=choice.cs_over_cv, year=choice.year)
         except InputError as error:
             self._show_years(runoff_m3, choice)
             self.chart.clear()
@@ -168,14 +168,14 @@ class FrequencyTab(QWidget):
             text.format(count=len(runoff_m3), mean=volume(curve.mean), cv=f"{curve.cv:.3f}", cs=f"{curve.cs:.3f}")
         )
         for percent, (_choose, design) in self._usual.items():
-            design.setText(volume(curve.quantile(percent)))
+            design.setText(volume(design_volume_m3(curve, percent)))
         text = _("At P = {percent}% the design volume is {design}. {year} brought {runoff}.").format(
             percent=number_text(choice.frequency_percent),
             design=volume(typical.design_m3),
             year=_year_name(typical.year, choice),
             runoff=volume(typical.runoff_m3),
         )
-        if choice.scale_to_design:
+        if choice.scale_to_design and typical.runoff_m3 > 0:
             text += " " + _("Its flows are multiplied by {scale}.").format(scale=f"{typical.design_scale:.3f}")
         show_remark(self.remark, (), text)
 

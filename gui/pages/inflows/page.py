@@ -1,7 +1,6 @@
 """The page: three tabs, and beside them the next step on the way to a run."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -10,16 +9,18 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QVBoxLayout
 
 from core.hydrology.record import Record, mean_flows
 from core.i18n import N_, _
-from core.problems import InputError, Problem
+from core.problems import Problem
 from core.project import edits
 from core.project.inflow import assumed_inflow, dated_spans, inflow_text
 from core.project.model import INFLOW_KEY, Plan, ProjectStation
+from core.units import number_text
 from gui.document import Document
 from gui.pages.inflows.frequency_tab import FrequencyTab
 from gui.pages.inflows.local_tab import LocalInflowsTab
 from gui.pages.inflows.records_tab import RecordsTab
 from gui.pages.inflows.sources import plan_on_record, unfed_stations, weights_of
 from gui.pages.page import Page
+from gui.widgets.breath import breathe
 from gui.widgets.card import GAP, row
 from gui.widgets.text import button, label
 
@@ -44,7 +45,7 @@ class InflowsPage(Page):
             self.tabs.addTab(_(title))
         noted = document.view_state.get(_TAB)
         self.tabs.setCurrentIndex(noted if isinstance(noted, int) else 0)
-        self.tabs.currentChanged.connect(self.refresh)
+        self.tabs.currentChanged.connect(self._turn)
         self._stack = QStackedWidget()
         self.advice = label("", "muted")
         self.advice.setMinimumWidth(1)
@@ -54,18 +55,27 @@ class InflowsPage(Page):
         layout.setSpacing(6)
         layout.addLayout(row(self.tabs, None, self.advice, self.next_button))
         layout.addWidget(self._stack, 1)
+        breathe()
+        self._turn(self.tabs.currentIndex())
+
+    def _turn(self, number: int) -> None:
+        """A tab is built when it is first wanted."""
+        self.document.view_state[_TAB] = number
+        kind = list(_TABS)[number]
+        if kind not in self._built:
+            self._built[kind] = tab = kind(self.document)
+            self._stack.addWidget(tab)
+            if kind is LocalInflowsTab:
+                tab.record_wanted.connect(self._add_record_for)
+                tab.import_wanted.connect(self._import_record_for)
+            breathe()
+        self.refresh()
+        breathe()
 
     def refresh(self) -> None:
-        self.document.view_state[_TAB] = self.tabs.currentIndex()
-        kind = list(_TABS)[self.tabs.currentIndex()]
-        if kind not in self._built:
-            self._built[kind] = kind(self.document)
-            self._stack.addWidget(self._built[kind])
-            if kind is LocalInflowsTab:
-                self._built[kind].record_wanted.connect(self._add_record_for)
-                self._built[kind].import_wanted.connect(self._import_record_for)
-        self._built[kind].refresh()
-        self._stack.setCurrentWidget(self._built[kind])
+        tab = self._built[list(_TABS)[self.tabs.currentIndex()]]
+        tab.refresh()
+        self._stack.setCurrentWidget(tab)
         remark, text, self._next = self._next_step()
         self.advice.setText(remark)
         self.next_button.setText(f"{text}  ›")
@@ -98,13 +108,14 @@ class InflowsPage(Page):
                 _("Use the dates on record"),
                 partial(self._move, moved),
             )
-        if faults:
-            return _("The plan still lacks some inflow."), _("Show where"), partial(self.reveal, faults[0])
-        remark = ""
-        with suppress(InputError):
-            remark = _("{place}: {message}").format(
-                place=plan.title, message=inflow_text(assumed_inflow(project, plan))
-            )
+        if faults := faults or [each for each in document.problems if each.field in ("inflow", "start", "periods")]:
+            show = partial(document.reveal_requested.emit, faults[0])
+            return _("The plan still lacks some inflow."), _("Show where"), show
+        if plan.inflow.source == "typical":
+            taken = _(", ").join([_("Typical year"), f"P = {number_text(plan.inflow.frequency_percent)}%"])
+        else:
+            taken = inflow_text(assumed_inflow(project, plan))
+        remark = _("{place}: {message}").format(place=plan.title, message=taken)
         return remark, _("Go to Run"), partial(document.page_requested.emit, "run")
 
     def _move(self, plan: Plan) -> None:

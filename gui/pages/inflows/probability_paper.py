@@ -1,6 +1,7 @@
 """Annual runoff on probability paper."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,12 @@ from gui.charts.scales import show_scales
 from gui.theme import series_colour, theme
 
 _TICKS = (0.1, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.9)
-_CURVE = (0.1, 0.2, 0.5, 1, 2, 3, 5, 7, *range(10, 91, 5), 93, 95, 97, 98, 99, 99.5, 99.8, 99.9)
+_CURVE = (0.1, 0.5, 2, 5, 10, 25, 37, 50, 63, 75, 90, 95, 98, 99.5, 99.9)
+
+
+@lru_cache(maxsize=256)
+def design_volume_m3(curve: Pearson3, percent: float) -> float:
+    return curve.quantile(percent)
 
 
 class ProbabilityPaper(Chart):
@@ -27,19 +33,17 @@ class ProbabilityPaper(Chart):
         axis.setTicks([list(zip(paper_x(_TICKS).tolist(), map(str, _TICKS), strict=True))])
         super().__init__(_("Annual runoff"), "m³", units, x_name=_("Frequency of exceedance"), x_unit="%", x_axis=axis)
         self._years: list[int] = []
-        self._fitted: tuple[Pearson3, list[float]] | None = None
 
     def show_curve(self, runoff_m3: Mapping[int, float], curve: Pearson3, typical: TypicalYear, percent: float) -> None:
-        if self._fitted is None or self._fitted[0] != curve:
-            self._fitted = curve, [curve.quantile(each) for each in _CURVE]
+        fitted = [design_volume_m3(curve, each) for each in _CURVE]
         self._years, volumes = list(runoff_m3), np.array(list(runoff_m3.values()))
         places, (left, design) = paper_x(plotting_positions(volumes)), paper_x([_CURVE[0], percent])
         self.clear()
         show_scales(self, True)
-        self.line(paper_x(_CURVE), self._fitted[1], name=_("Pearson III curve"), colour=series_colour(0), width=2)
+        self.line(paper_x(_CURVE), fitted, name=_("Pearson III curve"), colour=series_colour(0), width=2)
         dots = self.points(places, volumes, name=_("Years on record"), colour=theme().muted)
         dots.sigClicked.connect(self._clicked)
-        guide = [typical.design_m3, typical.design_m3, min(self._fitted[1][-1], volumes.min())]
+        guide = [typical.design_m3, typical.design_m3, min(fitted[-1], volumes.min())]
         self.line([left, design, design], guide, name=_("Design volume"), colour=series_colour(2), dashed=True)
         chosen = self._years.index(typical.year)
         self.points(

@@ -24,6 +24,7 @@ from core.problems import InputError
 from core.project import edits
 from core.project.model import Project
 from gui.document import Document
+from gui.pages.changes import only_change
 from gui.pages.inflows.record_pane import RecordPane
 from gui.pages.inflows.sources import unfed_stations, with_records
 from gui.theme import theme
@@ -69,13 +70,13 @@ class RecordsTab(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._ids: list[str] = []
+        self._records = document.project.records
         self._lines: list[str] = []
         self.list = QListWidget()
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setStyleSheet("QListWidget { border: none }")
         self.list.setItemDelegate(_RecordDelegate(self.list))
-        self.list.currentRowChanged.connect(lambda line: self.select(self._ids[line]))
+        self.list.currentRowChanged.connect(lambda line: self.select(self._records[line].id))
         self.pane = RecordPane(document)
         work = QWidget()
         cards = QHBoxLayout(work)
@@ -101,7 +102,7 @@ class RecordsTab(QWidget):
             _("Bring your inflows"),
             lines,
             paste,
-            button(_("Import a file…"), self.import_records),
+            button(_("Import from a file…"), self.import_records),
             button(_("Type a new record"), self.add_blank),
         )
 
@@ -117,6 +118,7 @@ class RecordsTab(QWidget):
 
     def select(self, record_id: str) -> None:
         self._document.view_state[_SELECTED] = record_id
+        self._records = self._document.project.records
         self.refresh()
 
     def refresh(self) -> None:
@@ -124,9 +126,11 @@ class RecordsTab(QWidget):
         self._states.setCurrentIndex(1 if project.records else 0)
         if not project.records:
             return
-        self._ids = [record.id for record in project.records]
+        if changed := only_change(self._records, project.records):
+            self._document.view_state[_SELECTED] = changed
+        self._records = project.records
         wanted = self._document.view_state.get(_SELECTED)
-        current = next((line for line, key in enumerate(self._ids) if key == wanted), 0)
+        current = next((line for line, record in enumerate(self._records) if record.id == wanted), 0)
         lines = [_description(project, record) for record in project.records]
         self.list.blockSignals(True)
         if lines != self._lines:

@@ -50,7 +50,7 @@ class CurvePane(QWidget):
         self.remark = label("", "muted", wrap=True)
         self._sort = button(_("Sort the rows"), self._sort_rows)
         actions = [button(_("Paste"), self._paste_whole, tip=_("Replace the curve with two columns copied in Excel"))]
-        actions.append(button(_("Import…"), self._import))
+        actions.append(button(_("Import from a file…"), self._import))
         if field.key == "level_area":
             actions.insert(
                 0, button(_("Derive from storage"), self._derive, tip=_("The slope of the level-storage curve"))

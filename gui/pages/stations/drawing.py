@@ -15,7 +15,7 @@ from core.project.model import ProjectStation
 from core.units import Units
 from gui.theme import series_colour, theme
 
-ROW_HEIGHT = 48
+ROW_HEIGHT = 46
 _LEFT, _LANE, _WIDEST_RIVER = 26, 26, 90
 _SKY = 5
 
@@ -62,7 +62,7 @@ class CascadeDrawing(QWidget):
     def show_cascade(self, stations: Sequence[ProjectStation], selected: str, problems: Sequence[Problem]) -> None:
         self.places, self.selected = river_order(stations), selected
         self._gravest = {problem.station: problem for problem in sorted(problems, key=lambda each: not each.warning)}
-        self.setMinimumHeight(ROW_HEIGHT * len(self.places) + 12)
+        self.setMinimumHeight(ROW_HEIGHT * len(self.places) + 6)
         self.update()
 
     def centre_of(self, station_id: str) -> QPointF:
@@ -128,9 +128,7 @@ class CascadeDrawing(QWidget):
             for station, _lane in self.places:
                 centre = self.centre_of(station.id)
                 _draw_station(painter, centre, station)
-                self._draw_words(
-                    painter, QRectF(text_left, centre.y() - 20, self.width() - text_left - 22, 40), station
-                )
+                self._draw_words(painter, QRectF(text_left, centre.y() - 20, self.width() - text_left - 4, 40), station)
             if target and self._dragged_to is not None:
                 painter.setPen(QPen(QColor(theme().accent), 2, Qt.PenStyle.DashLine))
                 painter.drawLine(self.centre_of(self.selected), self._dragged_to)
@@ -161,6 +159,8 @@ class CascadeDrawing(QWidget):
         name_font, small_font = QFont(self.font()), QFont(self.font())
         name_font.setWeight(QFont.Weight.DemiBold)
         small_font.setPointSizeF(small_font.pointSizeF() - 1)
+        problem = self._gravest.get(station.id)
+        box = box.adjusted(0, 0, -18 if problem else 0, 0)
         for text, font, colour, align in (
             (station.title, name_font, theme().text, Qt.AlignmentFlag.AlignTop),
             (" · ".join(figures), small_font, theme().muted, Qt.AlignmentFlag.AlignBottom),
@@ -169,7 +169,7 @@ class CascadeDrawing(QWidget):
             painter.setPen(QColor(colour))
             elided = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
             painter.drawText(box.adjusted(0, 2, 0, -2), align, elided)
-        if problem := self._gravest.get(station.id):
+        if problem:
             painter.setPen(QColor(theme().warning if problem.warning else theme().error))
             badge = QRectF(box.right(), box.top(), 18, box.height())
             painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, "▲" if problem.warning else "●")

@@ -19,7 +19,7 @@ from gui.widgets.text import label
 
 KEYS = [
     key
-    for key in dict.fromkeys((*FIRST_KEYS, *FIELDS))
+    for key in dict.fromkeys((*FIRST_KEYS, "output_min_kw", "release_min_m3s", *FIELDS))
     if FIELDS[key].shape in ("number", "series") and key != INFLOW_KEY
 ]
 
@@ -35,6 +35,7 @@ class Overview(Card):
         numbers = [NumberColumn(_(FIELDS[key].label), FIELDS[key].unit, tip=_(FIELDS[key].help)) for key in KEYS]
         columns = [TextColumn(_("Station"), fixed=True), *numbers]
         self.table = Table(columns, document.units, editable=True, fixed_rows=True, stacked=True)
+        self.table.freeze_labels()
         self.table.set_marks(self._mark)
         self.table.edited.connect(self._edited)
         self.table.row_chosen.connect(lambda line: self.chosen.emit(self._stations[line].id))

@@ -14,6 +14,7 @@ from core.problems import InputError, Problem
 from core.project import edits
 from core.project.model import INFLOW_KEY, Project
 from gui.document import Document
+from gui.pages.changes import only_change
 from gui.pages.page import Page
 from gui.pages.stations.curves import CurvePane
 from gui.pages.stations.drawing import ROW_HEIGHT, CascadeDrawing, river_order
@@ -23,6 +24,7 @@ from gui.pages.stations.limits import LimitsPane
 from gui.pages.stations.overview import Overview
 from gui.pages.stations.selection import Selection
 from gui.theme import theme
+from gui.widgets.breath import breathe
 from gui.widgets.card import GAP, Card, row, scrolled
 from gui.widgets.dialogs import show_error, tell
 from gui.widgets.fields import welcome
@@ -45,6 +47,8 @@ class StationsPage(Page):
         super().__init__(document)
         self._panes: dict[str, CurvePane | LimitsPane] = {}
         self._shown_id = ""
+        self._stations = document.project.stations
+        breathe()
         work = QWidget()
         cards = QHBoxLayout(work)
         cards.setContentsMargins(0, 0, 0, 0)
@@ -59,6 +63,9 @@ class StationsPage(Page):
         self._states = QStackedLayout(self)
         self._states.addWidget(self._welcome())
         self._states.addWidget(work)
+        breathe()
+        self.refresh()
+        breathe()
 
     def _welcome(self) -> Card:
         lines = [
@@ -122,6 +129,7 @@ class StationsPage(Page):
     def _detail_card(self) -> Card:
         self.tabs = QTabBar()
         self.tabs.setExpanding(False)
+        self.tabs.setStyleSheet("QTabBar::tab { padding: 6px 7px }")
         self.tabs.setIconSize(QSize(8, 8))
         for title in _TABS.values():
             self.tabs.addTab(_(title))
@@ -147,7 +155,9 @@ class StationsPage(Page):
         self._states.setCurrentIndex(1 if stations else 0)
         if not stations:
             return
-        selection = self._selection()
+        if changed := only_change(self._stations, stations):
+            self.document.view_state[_SELECTED] = changed
+        self._stations, selection = stations, self._selection()
         self.drawing.show_cascade(stations, selection.station.id, self.document.problems)
         if selection.station.id != self._shown_id:
             self.document.view_state[_SELECTED] = self._shown_id = selection.station.id
@@ -159,12 +169,13 @@ class StationsPage(Page):
         self._table_button.setChecked(as_table)
         if as_table and self.overview is None:
             self.overview = Overview(self.document)
+            self.overview.hide()
             self.overview.chosen.connect(self.select)
             self._cards.addWidget(self.overview, 5)
-        if self.overview is not None:
-            self.overview.setVisible(as_table)
-        for card in self._station_cards:
-            card.setVisible(not as_table)
+        wanted: dict[Card | None, bool] = {self.overview: as_table} | dict.fromkeys(self._station_cards, not as_table)
+        # Hide first, or all three cards together would widen the window.
+        for card in sorted(filter(None, wanted), key=wanted.__getitem__):
+            card.setVisible(wanted[card])
         if as_table and self.overview is not None:
             self.overview.show_stations([place.station for place in self.drawing.places], self._shown_id)
         else:
@@ -188,15 +199,20 @@ class StationsPage(Page):
             self.tabs.setTabIcon(number, _badge(selection.problems(key)))
         self.tabs.setCurrentIndex(list(_TABS).index(current))
         self.tabs.blockSignals(False)
-        if current not in self._panes:
+        self._pane(current).show_station(selection)
+        self._details.setCurrentWidget(self._pane(current))
+
+    def _pane(self, key: str) -> CurvePane | LimitsPane:
+        if key not in self._panes:
             units = self.document.units
-            self._panes[current] = LimitsPane(units) if current == LIMITS else CurvePane(FIELDS[current], units)
-            self._details.addWidget(self._panes[current])
-        self._panes[current].show_station(selection)
-        self._details.setCurrentWidget(self._panes[current])
+            self._panes[key] = LimitsPane(units) if key == LIMITS else CurvePane(FIELDS[key], units)
+            self._details.addWidget(self._panes[key])
+        return self._panes[key]
 
     def _tab_chosen(self, number: int) -> None:
-        self.document.view_state[_TAB] = list(_TABS)[number]
+        self.document.view_state[_TAB] = key = list(_TABS)[number]
+        self._pane(key)
+        breathe()
         self.refresh()
 
     def pane_of(self, key: str) -> Any:

@@ -3,25 +3,21 @@
 import csv
 import io
 import re
-import time
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
-
-from PySide6.QtCore import QEventLoop
-from PySide6.QtWidgets import QApplication
 
 from core.files.tables.dates import parse_parts
 from core.files.tables.numbers import parse_number, plain
 from core.i18n import _
 from core.problems import InputError, Problem
 from core.units import Units
+from gui.widgets.breath import breathe
 from gui.widgets.table.columns import Column, NumberColumn, TextColumn
 
 MOST_CELLS = 3_000_000
 _MOST_HEADER_ROWS = 5
 _LISTED_FAULTS = 8
-_BREATH_S = 0.04
 _WORD = re.compile(r"[(\[]?[^\W\d_]|10[⁴⁸^]")
 _NO_VALUE = ("nan", "n/a", "na", "null", "none", "inf", "缺", "缺测", "无")
 
@@ -37,21 +33,6 @@ class Block(NamedTuple):
     @property
     def height(self) -> int:
         return len(self.columns[0]) if self.columns else 0
-
-
-class Breath:
-    """Call it often during long work on the window's thread: the window goes on painting, but takes no input.
-
-    A worker thread would be worse, since each cell that is painted would wait for the interpreter's lock.
-    """
-
-    def __init__(self) -> None:
-        self._last = time.monotonic()
-
-    def __call__(self) -> None:
-        if time.monotonic() - self._last > _BREATH_S:
-            QApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
-            self._last = time.monotonic()
 
 
 def block_text(rows: Iterable[Iterable[str]]) -> str:
@@ -91,6 +72,7 @@ def without_headers(rows: Sequence[Sequence[str]], targets: Sequence[Column]) ->
             skipped = count
         elif any(texts):
             break
+    breathe()
     columns = turned(rows[skipped:])
     titles = [row for row in rows[:skipped] if len(columns) > 1 and not "".join(row[1:]).strip()]
     heads = [row for row in rows[:skipped] if row not in titles]
@@ -126,7 +108,7 @@ def misfit(block: Block, column: int, target: Column, units: Units) -> InputErro
 
 def read_block(block: Block, targets: Sequence[Column], units: Units) -> list[list[Any]]:
     """The values by column; None for a blank. Raises `InputError` with the place of each cell that cannot be read."""
-    columns, breathe = [], Breath()
+    columns = []
     problems: list[Problem] = []
     for number, (texts, header, target) in enumerate(zip(block.columns, block.headers, targets, strict=False)):
         breathe()
@@ -148,4 +130,5 @@ def read_block(block: Block, targets: Sequence[Column], units: Units) -> list[li
         columns.append(values)
     if problems:
         raise InputError(problems)
+    breathe()
     return columns

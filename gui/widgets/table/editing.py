@@ -20,7 +20,7 @@ from gui.widgets.table.block import (
     turned,
     without_headers,
 )
-from gui.widgets.table.columns import Column
+from gui.widgets.table.columns import Column, TextColumn
 from gui.widgets.table.model import TableModel
 from gui.widgets.table.view import Command, TableView
 
@@ -96,7 +96,7 @@ class Table(TableView):
             raise InputError(message.format(count=block.height, room=len(cells.order) - top))
         self._check_headers(block, left)
         values = read_block(block, cells.columns[left:], cells.units)
-        if block.height == len(rows[0]) == 1 and self.selectionModel().hasSelection() and not replacing:
+        if block.height == len(rows[0]) == 1 and any(self._areas()) and not replacing:
             self._fill_selection(values[0][0], cells.columns[left])
             return
         data = [[None] * block.height for _column in cells.columns] if replacing else self._padded(top + block.height)
@@ -113,19 +113,23 @@ class Table(TableView):
         self.show_pasted(block, top, left)
 
     def _fitted(self, rows: list[list[str]], left: int) -> tuple[Block, int]:
-        """The block and its first column. One that is too wide is turned on its side, if it then fits."""
-        columns = self.cells.columns
-        for candidate in (rows, turned(rows)) if len(rows) <= len(columns) + 1 else (rows,):
-            block = without_headers(candidate, columns[left:])
-            width = len(block.columns)
-            if width == len(columns) and left and columns[left - 1].fixed:
-                return without_headers(candidate, columns), 0
-            if width < len(columns) and columns[left].fixed:
-                return block, left + 1
-            if left + width <= len(columns):
-                return block, left
+        """The block and its first column. One that is wider than the table is turned on its side, if it then fits."""
+        columns, width = self.cells.columns, max(map(len, rows))
+        for candidate in (rows, turned(rows)) if len(rows) <= len(columns) + 1 <= width else (rows,):
+            first = self._first_column(candidate[-1], left)
+            block = without_headers(candidate, columns[first:])
+            if first + len(block.columns) <= len(columns):
+                return block, first
         message = _("the block has {count} columns, but only {room} fit here")
-        raise InputError(message.format(count=max(map(len, rows)), room=len(columns) - left))
+        raise InputError(message.format(count=width, room=len(columns) - left))
+
+    def _first_column(self, texts: Sequence[str], left: int) -> int:
+        """At or beside a fixed column of labels, a row begins there only if it brings a label of its own."""
+        cells = self.cells
+        if left > 1 or not cells.columns[0].fixed:
+            return left
+        named = isinstance(cells.columns[0], TextColumn) and texts[0].strip() in cells.values[0]
+        return 0 if named or len(texts) >= len(cells.columns) else 1
 
     def _check_headers(self, block: Block, left: int) -> None:
         """A header that is the title of another column here shows that the columns are out of order."""
@@ -155,11 +159,7 @@ class Table(TableView):
 
     def _fill_selection(self, value: Any, like: Column | None = None) -> None:
         data, columns = self._padded(self.cells.rowCount()), self.cells.columns
-        areas = list(self._areas())
-        if like is not None and not areas:
-            row = self.currentIndex().row()
-            areas = [(columns.index(like), row, row + 1)]
-        for column, top, end in areas:
+        for column, top, end in self._areas():
             if like is None or type(columns[column]) is type(like):
                 data[column][top:end] = [value] * (end - top)
         self.commit(data)

@@ -61,6 +61,8 @@ class TableModel(QAbstractTableModel):
         self.values: list[Any] = [() for _column in columns]
         self.order: Sequence[int] = range(0)
         self.marks: Marks | None = None
+        self.labelled = False
+        """Whether the first column stands in the row headers."""
         self.next_label = ""
         """Shown in the spare row's first cell."""
         self._decimals = [0] * len(columns)
@@ -143,6 +145,8 @@ class TableModel(QAbstractTableModel):
         if role == _DISPLAY:
             if orientation == _HORIZONTAL:
                 return self.columns[section].heading(self.units, stacked=self.stacked)
+            if self.labelled:
+                return self.text(section, 0)
             return str(section + 1) if section < len(self.order) else "+"
         if role == _TIP and orientation == _HORIZONTAL:
             return tooltip(self.columns[section].tip)

@@ -12,6 +12,7 @@ from core.model.calendar import STEP_LABELS, Step, boundaries, moment_text
 from core.model.case import Floats
 from core.problems import InputError
 from core.units import Units
+from gui.widgets.breath import breathe
 from gui.widgets.dialogs import ask
 from gui.widgets.table.block import Block, cell_problem, read_block, without_headers
 from gui.widgets.table.columns import DateColumn, NumberColumn
@@ -71,6 +72,7 @@ def read_dated(rows: list[list[str]], like: NumberColumn, units: Units, usual: S
     assert places is not None
     grid = np.full((len(columns), places.max() + 1), np.nan)
     grid[:, places] = np.array(columns, dtype=float).reshape(len(columns), len(places))
+    breathe()
     return block, [Periods(start, step, values) for values in grid]
 
 
@@ -133,7 +135,7 @@ class SeriesTable(Table):
         if len(rows) == 1 and len(rows[0]) > 2:
             rows = [[text] for text in rows[0]]
         if not any("".join(row[1:]).strip() for row in rows):
-            super().paste_rows(rows, top, 1, replacing)
+            super().paste_rows([row[:1] for row in rows], top, 1, replacing)
             return
         block, columns = read_dated(rows, self._column, self.cells.units, self.periods.step)
         filled = [each for each in columns if not np.isnan(each.values).all()] or columns

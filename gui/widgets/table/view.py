@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QMenu, QTableView
 
 from core.i18n import _
 from gui.theme import theme
+from gui.widgets.breath import breathe
 from gui.widgets.table.block import (
-    Breath,
     block_text,
 )
 from gui.widgets.table.columns import DateColumn
@@ -73,6 +73,13 @@ class TableView(QTableView):
         self.verticalHeader().viewport().update()
         self.viewport().update()
 
+    def freeze_labels(self) -> None:
+        """Keep the first column in sight while the others scroll."""
+        self.cells.labelled = True
+        self.setColumnHidden(0, True)
+        self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        self.verticalHeader().show()
+
     def set_marks(self, marks: Marks | None) -> None:
         """`marks(row, column)` gives the problem that colours a cell and becomes its tooltip, or None."""
         self.cells.marks = marks
@@ -120,12 +127,13 @@ class TableView(QTableView):
 
     def copy(self, *, headings: bool = False) -> None:
         rows, columns = self.selected_area()
-        cells, breathe = self.cells, Breath()
+        cells = self.cells
         lines = [[cells.columns[column].heading(cells.units) for column in columns]] if headings else []
-        for row in rows:
+        # What is shown may change while the window breathes.
+        order, values = cells.order, [(cells.columns[column], as_list(cells.values[column])) for column in columns]
+        for row in (order[row] for row in rows if row < len(order)):
             breathe()
-            if row < len(cells.order):
-                lines.append([cells.text(row, column, exact=True) for column in columns])
+            lines.append(["" if own[row] is None else kind.exact_text(own[row], cells.units) for kind, own in values])
         if lines:
             QApplication.clipboard().setText(block_text(lines))
 
@@ -223,7 +231,8 @@ class TableView(QTableView):
                 *(cells.aligned_text(r, number) for r in rows),
             ]
             widths.append(min(max(map(width_of, texts)) + 2 * PADDING + (16 if self._sortable else 4), _WIDEST_COLUMN))
-        self.verticalHeader().setFixedWidth(width_of("0" * max(len(str(count)), 2)) + 2 * PADDING + 2)
+        numbers_width = width_of("0" * max(len(str(count)), 2)) + 2 * PADDING + 2
+        self.verticalHeader().setFixedWidth(widths[0] if cells.labelled else numbers_width)
         if widths != self._widths:
             self._widths = widths
             self._share_width()
