@@ -7,12 +7,11 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from core.i18n import _
 from core.model.case import Case
-from core.problems import InputError, Problem
-from core.project.build import build_case
-from core.project.checks import check_plan
+from core.problems import Problem
 from core.project.model import Plan, Project, Run
 from core.project.runs import is_outdated
 from core.units import Units
+from gui.checked import Checked, opening_plan
 from gui.search_runner import SearchRunner
 
 _UNDO_STEPS = 500
@@ -45,7 +44,7 @@ class Document(QObject):
         self._project = project
         self._saved: Project | None = project
         self._plan_id = self._run_id = ""
-        self._checked: _Checked | None = None
+        self._checked: Checked | None = None
         self._units_of_pages = project.units
         self.search = SearchRunner(self)
         self.undo_stack.indexChanged.connect(self._announce)
@@ -111,10 +110,15 @@ class Document(QObject):
         self._plan_id, self._run_id = self._project.run(run_id).plan, run_id
         self.changed.emit()
 
-    def load(self, project: Project, path: Path | None = None, *, modified: bool = False) -> None:
-        """Start afresh with another project. `path` is where Save will write it."""
+    def load(
+        self, project: Project, path: Path | None = None, *, modified: bool = False, checked: Checked | None = None
+    ) -> None:
+        """Start afresh with another project. `path` is where Save will write it.
+
+        `checked` is that of its `opening_plan`, if a worker has made it already.
+        """
         self._project, self._saved, self.path = project, None if modified else project, path
-        self._plan_id, self._run_id = project.runs[-1].plan if project.runs else "", ""
+        self._plan_id, self._run_id, self._checked = opening_plan(project).id, "", checked
         self.view_state.clear()
         self.opened.emit()
         self.rebuild_pages()
@@ -125,8 +129,6 @@ class Document(QObject):
         self.saved_state_changed.emit()
 
     def rebuild_pages(self) -> None:
-        # Problems are worded in the language of their time.
-        self._checked = None
         self._units_of_pages = self.units
         self.reset.emit()
         self.changed.emit()
@@ -141,37 +143,10 @@ class Document(QObject):
         else:
             self.changed.emit()
 
-    def _check(self) -> "_Checked":
+    def _check(self) -> Checked:
         if self._checked is None or not self._checked.holds_for(self._project, self.plan):
-            self._checked = _Checked(self._project, self.plan)
+            self._checked = Checked(self._project, self.plan)
         return self._checked
-
-
-class _Checked:
-    def __init__(self, project: Project, plan: Plan) -> None:
-        self._project, self._plan = project, plan
-        self.problems = tuple(check_plan(project, plan))
-        try:
-            self.case: Case | None = build_case(project, plan)
-        except InputError:
-            self.case = None
-        self._outdated: dict[int, tuple[Case, bool]] = {}
-
-    def is_outdated(self, run: Run) -> bool:
-        if self.case is None or run.case == self.case:
-            return self.case is None
-        if id(run.case) not in self._outdated:
-            self._outdated[id(run.case)] = run.case, is_outdated(self._project, run)
-        return self._outdated[id(run.case)][1]
-
-    def holds_for(self, project: Project, plan: Plan) -> bool:
-        old = self._project
-        return (
-            plan is self._plan
-            and project.stations is old.stations
-            and project.records is old.records
-            and (project.name, len(project.plans)) == (old.name, len(old.plans))
-        )
 
 
 class _Swap(QUndoCommand):

@@ -3,6 +3,7 @@
 import logging
 import sys
 import threading
+import time
 import traceback
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,7 @@ from core.version import __version__
 from gui.widgets.dialogs import tell
 
 _LOG_LIMIT_BYTES = 2**20
+_QUIET_S = 60
 _log = logging.getLogger(__name__)
 
 
@@ -44,6 +46,7 @@ class ErrorReporter(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._showing = False
+        self._quiet_until: dict[str, float] = {}
         # Queued, because the error may have come from a paint event or another thread.
         self._caught.connect(self._show, Qt.ConnectionType.QueuedConnection)
 
@@ -58,7 +61,8 @@ class ErrorReporter(QObject):
 
     @Slot(str, str)
     def _show(self, summary: str, details: str) -> None:
-        if self._showing:
+        # An error in painting comes back as soon as its message closes, and must leave time to save.
+        if self._showing or time.monotonic() < self._quiet_until.get(details, 0):
             return
         self._showing = True
         text = _("An unexpected error occurred. Your work is still open.\n\n{error}\n\nThe details are in {path}")
@@ -66,3 +70,4 @@ class ErrorReporter(QObject):
             tell(None, text.format(error=summary, path=log_path()), details=details, warning=True)
         finally:
             self._showing = False
+            self._quiet_until[details] = time.monotonic() + _QUIET_S

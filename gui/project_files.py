@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
@@ -13,6 +14,7 @@ from core.project.edits import new_project
 from core.project.example import example_project
 from core.project.model import Project
 from gui.autosave import Autosave, Slot, abandoned_slots
+from gui.checked import Checked, opening_plan
 from gui.document import Document
 from gui.preferences import preferences, remember
 from gui.widgets.dialogs import ask, choose_file_to_open, choose_file_to_save, show_error
@@ -77,12 +79,11 @@ class ProjectFiles:
             return False
         if opened is None:
             return False
-        project, own_file, passed_over = opened
-        self._document.load(project, path if own_file else None)
+        self._document.load(opened.project, path if opened.own_file else None, checked=opened.checked)
         self._note_use(path)
         self._document.said.emit(_("Opened {path}").format(path=path))
-        if passed_over:
-            show_error(self._window, InputError(passed_over), _("The workbook was opened. Please note:"))
+        if opened.passed_over:
+            show_error(self._window, InputError(opened.passed_over), _("The workbook was opened. Please note:"))
         return True
 
     def save(self) -> bool:
@@ -156,20 +157,26 @@ class ProjectFiles:
         return choice == 0
 
 
-def _read(path: Path, report: Report) -> tuple[Project, bool, tuple[Problem, ...]]:
-    """The project, whether the file is its own, and what was passed over."""
+class _Opened(NamedTuple):
+    project: Project
+    own_file: bool
+    passed_over: tuple[Problem, ...]
+    checked: Checked
+
+
+def _read(path: Path, report: Report) -> _Opened:
     # The table readers are not needed to show the window.
     from core.files.inputs import is_project_file, open_project
     from core.files.workbook.read import read_workbook
 
-    if is_project_file(path):
-        return open_project(path), True, ()
-    if path.suffix.lower() in (".xlsx", ".xlsm", ".xls"):
+    own_file = is_project_file(path)
+    if not own_file and path.suffix.lower() in (".xlsx", ".xlsm", ".xls"):
         reading = read_workbook(path, progress=report)
-        project, notes = reading.project, reading.notes
+        project, passed_over = reading.project, reading.notes
     else:
-        project, notes = _in_preferred_units(open_project(path, progress=report)), ()
-    return replace(project, name=project.name or path.stem), False, notes
+        project, passed_over = open_project(path, progress=report), ()
+        project = project if own_file else _in_preferred_units(project)
+    return _Opened(project, own_file, passed_over, Checked(project, opening_plan(project)))
 
 
 def _stamp(path: Path) -> int | None:

@@ -19,6 +19,7 @@ from gui.problem_list import ProblemList, problems_summary
 from gui.project_files import ProjectFiles
 from gui.tasks import running_tasks
 from gui.theme import DARK, ThemeChoice, apply_theme, theme
+from gui.widgets.card import clear_layout
 from gui.widgets.entries import commit_typing
 from gui.widgets.text import button, label, restyle
 
@@ -37,6 +38,10 @@ class MainWindow(QMainWindow):
         self._problems_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._problems_wanted = True
         self._activity = label("", "muted")
+        self.setCentralWidget(centre := QWidget())
+        self._body = QHBoxLayout(centre)
+        self._body.setContentsMargins(0, 0, 0, 0)
+        self._body.setSpacing(0)
         self.setAcceptDrops(True)
         self.statusBar().addPermanentWidget(self._activity)
         self.statusBar().addPermanentWidget(self._problems_button)
@@ -94,11 +99,7 @@ class MainWindow(QMainWindow):
 
     def rebuild(self) -> None:
         # Hidden pages do not refresh, so the old ones never see a project that they were not built for.
-        old = self.takeCentralWidget()
-        assert old is not None
-        old.setParent(self)
-        old.hide()
-        old.deleteLater()
+        clear_layout(self._body)
         self._build()
         if self.page_key:
             self.show_page(self.page_key)
@@ -113,14 +114,10 @@ class MainWindow(QMainWindow):
         right = QVBoxLayout()
         right.addWidget(self._stack, 1)
         right.addWidget(self.problem_list)
-        centre = QWidget()
-        layout = QHBoxLayout(centre)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self._navigation)
-        layout.addLayout(right, 1)
-        self.setCentralWidget(centre)
-        centre.show()
+        self._body.addWidget(self._navigation)
+        self._body.addLayout(right, 1)
+        self._navigation.show()
+        self._stack.show()
         build_menus(self)
         self._show_activity()
         self._show_state()

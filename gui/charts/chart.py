@@ -116,6 +116,12 @@ class Chart(QWidget):
         self.legend.clear()
         self._drawn = 0
 
+    def show_scales(self, shown: bool) -> None:
+        """The numbers along the axes mean nothing while there is nothing to plot."""
+        for axis in map(self.plot.getAxis, ("left", "bottom")):
+            if axis.style["showValues"] != shown:
+                axis.setStyle(showValues=shown)
+
     def show_all(self) -> None:
         self.plot.enableAutoRange()
 
@@ -135,7 +141,8 @@ class Chart(QWidget):
         colour = self._enter(name, colour, "dashed" if dashed else "line")
         many = len(xs) > _MANY_POINTS
         options: dict[str, Any] = {"fillLevel": 0.0, "brush": tint(colour)} if fill else {}
-        pen = _pen(colour, 1 if many else width, dashed)
+        # A pen's width is in the screen's own pixels, whatever its scaling.
+        pen = _pen(colour, 1 if many or width == 1 else width * self.devicePixelRatioF(), dashed)
         item = pg.PlotDataItem(xs, ys, pen=pen, antialias=not many, connect="finite", **options)
         self.plot.addItem(item)
         if many and self._dated and not np.isnan(ys).any():

@@ -46,6 +46,7 @@ def test_live_charts_draw_and_stop_keeps_the_front(qtbot, window):
     wait_for_front(qtbot, window)
     assert page.tabs.currentIndex() == SEARCH
     view = page.view(SEARCH)
+    qtbot.waitUntil(lambda: "Pareto set: 0" not in visible_text(view))
     for chart in (view.front, view.violation.chart, *(course.chart for course in view.bests)):
         assert_drew(chart)
     assert "%" in page.bar.stage.text()

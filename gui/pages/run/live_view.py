@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QGridLayout, QVBoxLayout
 
 from core.i18n import _
@@ -19,6 +20,7 @@ from gui.widgets.text import label, with_unit
 
 # Viridis without its palest end, which is lost on white.
 _SHADES = ("#5b3f9e", "#46549b", "#38699a", "#2c7d95", "#22918d", "#1fa386", "#35b679", "#5ec962", "#93d33f", "#c9cf21")
+_PAUSE_MS = 300
 
 
 class Course(QVBoxLayout):
@@ -31,12 +33,18 @@ class Course(QVBoxLayout):
         self.chart = Chart("", unit, document.units, x_name=_("Time"), x_unit="s")
         self._curve = self.chart.line([], [], colour=colour)
         self._latest = self.chart.points([], [], colour=colour)
+        self._drawn = (1.0, np.nan)
         self.setSpacing(0)
         self.addWidget(self.caption)
         self.addWidget(self.chart, 1)
 
-    def show_values(self, seconds: Sequence[float], values: Sequence[float]) -> None:
+    def show_values(self, seconds: Sequence[float], values: Sequence[float], *, final: bool) -> None:
+        """A line that has only grown a little longer is not worth painting again."""
+        if values and not final and values[-1] == self._drawn[1] and 1 <= seconds[-1] / self._drawn[0] < 1.5:
+            return
+        self._drawn = (max(seconds[-1], 1e-9), values[-1]) if values else (1.0, np.nan)
         xs, ys = self.chart.x_of(seconds), self.chart.y_of(values)
+        self.chart.show_scales(bool(values))
         self._curve.setData(xs, ys)
         self._latest.setData(xs[-1:], ys[-1:])
         latest = self._units.text(values[-1], self._unit) if values else "–"
@@ -67,7 +75,22 @@ class LiveView(Page):
             grid.setColumnStretch(column, 1)
         grid.setRowStretch(0, 3)
         grid.setRowStretch(1, 2)
-        document.search.changed.connect(self.outdate)
+        self._shown_front: object = None
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._resume)
+        self._behind = False
+        document.search.changed.connect(self._follow_search)
+
+    def _follow_search(self) -> None:
+        """Painting holds the interpreter's lock, which the search needs too: so a few pictures a second, no more."""
+        self._behind = self.document.search.running and self._pause.isActive()
+        if not self._behind:
+            self.outdate()
+            self._pause.start()
+
+    def _resume(self) -> None:
+        if self._behind:
+            self._follow_search()
 
     def refresh(self) -> None:
         search, run = self.document.search, self.document.run
@@ -79,19 +102,26 @@ class LiveView(Page):
             self._show_front(search.case, trace.progress.front if trace else ())
 
     def _show_courses(self, samples: Sequence[Sample]) -> None:
-        self.violation.show_values([each.seconds for each in samples], [each.violation for each in samples])
+        final = not self.document.search.running
+        self.violation.show_values(
+            [each.seconds for each in samples], [each.violation for each in samples], final=final
+        )
         for index, course in enumerate(self.bests):
             found = [(each.seconds, each.best[index]) for each in samples if each.best]
-            course.show_values([seconds for seconds, _best in found], [best for _seconds, best in found])
+            course.show_values([seconds for seconds, _best in found], [best for _seconds, best in found], final=final)
 
     def _show_front(self, case: Case | None, front: Sequence[tuple[float, float, float]]) -> None:
         """Energy upward if it counts; the third objective, if there is one, is the colour."""
         wanted = case.objectives if case else OBJECTIVES
+        if (wanted, front) == self._shown_front:
+            return
+        self._shown_front = wanted, front
         up, across, shade = sorted(OBJECTIVES, key=lambda key: key not in wanted)
         values = dict(zip(OBJECTIVES, np.array(front).reshape(-1, 3).T, strict=True))
         self.front.set_y_axis(_(OBJECTIVE_LABELS[up]), OBJECTIVE_UNITS[up])
         self.front.set_x_axis(_(OBJECTIVE_LABELS[across]), OBJECTIVE_UNITS[across])
         self.front.legend.clear()
+        self.front.show_scales(bool(front))
         brushes = self._brushes[np.full(len(front), 2)]
         if shade in wanted and len(front) and (spread := np.ptp(values[shade])) > 0:
             least = values[shade].min()

@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
 from core.i18n import N_, _
 from core.problems import Problem
@@ -114,5 +114,8 @@ class RunPage(Page):
 
     def _go_on(self) -> None:
         run = self.document.run
-        if self.isVisible() and run and run.schedules:
+        # Someone who is editing the plan meanwhile is not pulled away from it.
+        if not self.isVisible() or QApplication.activeModalWidget():
+            return
+        if run and run.schedules and not self.document.is_outdated(run):
             self.document.page_requested.emit("choose")

@@ -1,0 +1,43 @@
+"""What the validator says of a plan, kept until its inputs change."""
+
+from core.i18n import current_language
+from core.model.case import Case
+from core.project.build import build_case
+from core.project.checks import check_plan
+from core.project.model import Plan, Project, Run
+from core.project.runs import is_outdated
+
+
+class Checked:
+    """It may be made on any thread."""
+
+    def __init__(self, project: Project, plan: Plan) -> None:
+        self._project, self._plan, self._language = project, plan, current_language()
+        self.problems = tuple(check_plan(project, plan))
+        self.case = build_case(project, plan) if all(problem.warning for problem in self.problems) else None
+        # By the identity of a run's case, which is kept so that no other can take its place.
+        self._outdated: dict[int, tuple[Case, bool]] = {}
+
+    def holds_for(self, project: Project, plan: Plan) -> bool:
+        old = self._project
+        return (
+            plan is self._plan
+            and project.stations is old.stations
+            and project.records is old.records
+            and (project.name, len(project.plans), current_language()) == (old.name, len(old.plans), self._language)
+        )
+
+    def is_outdated(self, run: Run) -> bool:
+        if id(run.case) not in self._outdated:
+            self._outdated[id(run.case)] = run.case, self._differs_from(run)
+        return self._outdated[id(run.case)][1]
+
+    def _differs_from(self, run: Run) -> bool:
+        if self.case is None or self.case == run.case:
+            return self.case is None
+        return is_outdated(self._project, run)
+
+
+def opening_plan(project: Project) -> Plan:
+    """The plan that was run last, or else the first."""
+    return project.plan(project.runs[-1].plan) if project.runs else project.plans[0]
