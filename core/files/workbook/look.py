@@ -22,6 +22,7 @@ _ORANGE = "F4B183"
 _FILLS = {True: PatternFill("solid", fgColor="FCE0C8"), False: PatternFill("solid", fgColor="DEE8F3")}
 _BOLD = Font(name="Calibri", size=11, bold=True)
 _CENTRED = Alignment(horizontal="center", vertical="center", wrap_text=True)
+_INDENTED = Alignment(horizontal="left", indent=1)
 _WRAPPED = Alignment(vertical="top", wrap_text=True)
 _GUIDE_WIDTHS = (34, 135)
 _NAMED_TABLES = {table.key: table for table in (layout.STATIONS, layout.RECORDS, layout.PLANS)}
@@ -175,5 +176,5 @@ def _cell(sheet: Any, value: Any, heading: Heading) -> Any:
     if isinstance(value, date) and (isinstance(value, datetime) or value.year <= 1900):
         return new_cell(sheet, value, number_format="yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd")
     if isinstance(value, str):
-        return new_cell(sheet, value, number_format="@") if heading.is_text else new_cell(sheet, value)
+        return new_cell(sheet, value, alignment=_INDENTED, number_format="@" if heading.is_text else "General")
     return value

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from core import build_case, example_project, open_project, read_case, set_language
+from core import build_case, example_project, open_project, read_case, set_language, solve
 from core.hydrology.annual import annual_runoff_m3, runoff_curve
+from core.model.adjustment import Adjustment, adjusted
+from core.model.settings import Settings
 from core.project.build import cases_for_years
 from core.project.checks import check_plan
 from core.project.example import EXAMPLES
@@ -48,3 +50,12 @@ def test_floods_rise_fast_and_recede_slowly():
     peaks = 3 + np.flatnonzero((flows[3:-3] > 1500) & (flows[3:-3] > flows[2:-4]) & (flows[3:-3] > flows[4:-2]))
     assert len(peaks) > 20
     assert np.median(flows[peaks + 2] / flows[peaks - 2]) > 1.2
+
+
+@pytest.mark.parametrize(("plan", "firm_scale"), [(0, 1.05), (1, 1.0), (2, 1.0)])
+def test_every_plan_is_feasible_and_the_first_with_room(plan, firm_scale):
+    project = example_project()
+    case = adjusted(build_case(project, project.plans[plan]), [Adjustment(key="output_min_kw", scale=firm_scale)])
+    richest, *others = solve(case, Settings(schedules=3)).schedules
+    assert min(other.peak_level_m for other in others) < richest.peak_level_m - 1
+    assert min(other.peak_release_m3s for other in others) < richest.peak_release_m3s - 10
