@@ -28,14 +28,20 @@ def is_project_file(path: PathLike) -> bool:
 
 def load_case(path: PathLike, plan_name: str | None = None) -> Case:
     """The case of a case file, or of a plan in a project or workbook. One plan needs no name. Raises `InputError`."""
+    return open_plan(path, plan_name)[2]
+
+
+def open_plan(path: PathLike, plan_name: str | None) -> tuple[Project, Plan, Case]:
+    """What `load_case` reads on its way. A workbook's faults are named with their sheet and cell."""
     opened = _read(path)
-    if isinstance(opened, Project):
-        return build_case(opened, find_plan(opened, plan_name))
-    plan = find_plan(opened.project, plan_name)
+    project = opened.project if isinstance(opened, Reading) else opened
+    plan = find_plan(project, plan_name)
     try:
-        return build_case(opened.project, plan)
+        return project, plan, build_case(project, plan)
     except InputError as error:
-        raise InputError(opened.located(plan, error.problems)) from None
+        if isinstance(opened, Reading):
+            raise InputError(opened.located(plan, error.problems)) from None
+        raise
 
 
 def find_plan(project: Project, name: str | None) -> Plan:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
+from core.files.tables.containers.builder import MAX_CELLS
 from core.files.tables.grid import Book, Cell, Sheet, cell_text
 from core.files.tables.numbers import plain
 from core.files.workbook import cells, layout
@@ -17,7 +18,7 @@ from core.problems import InputError, Problem
 
 MAX_PROBLEMS = 50
 _TITLE_ROWS, _MOST_HEADINGS = 30, 60
-_MOST_MERGED_ROWS = 100_000
+_MOST_CELLS, _MOST_MERGED = 3 * MAX_CELLS, 2000
 _DATED_TITLES = (*layout.FLOW_TITLES.values(), *layout.TIMELINE_TITLES.values())
 _TITLES = (layout.GUIDE_TITLE, layout.HIDDEN_TITLE, *(table.title for table in layout.TABLES), *_DATED_TITLES)
 
@@ -123,6 +124,9 @@ class Source:
             if is_heading_row(list(headings.values())):
                 # Printed tables repeat their headings on each page.
                 below = [at for at in rows[position + 1 :] if sheet.rows[at] != sheet.rows[top]]
+                if len(below) * sheet.width() > _MOST_CELLS or len(sheet.merged) > _MOST_MERGED:
+                    self.report(sheet.name, _("the sheet is too large, or has values far outside its table"))
+                    return None
                 self._check_strays(body := Body(sheet, top, headings, below))
                 return body
             if len(headings) > 1 and any(isinstance(cell, float) for cell in sheet.rows[top]):
@@ -141,8 +145,8 @@ class Source:
         rows = body.sheet.rows
         found: list[Cell] = [row[column] if column < len(row := rows[at]) else None for at in body.rows]
         covered: dict[int, Cell] = {}
-        for area in body.sheet.merged:
-            if area.left == column and area.top > body.top and len(covered) < _MOST_MERGED_ROWS:
+        for area in sorted(area for area in body.sheet.merged if area.left == column and area.top > body.top):
+            if area.top not in covered:
                 span = range(area.top, min(area.bottom + 1, len(rows)))
                 covered |= dict.fromkeys(span, body.sheet.cell(area.top, column))
         if covered:

@@ -108,6 +108,7 @@ def test_nothing_is_passed_over_in_silence():
         (with_sheet("Limits by dekad", name="Tariffs"), "name it Limits by"),
         (with_sheet("Inflow by day", name="Days"), "no inflow sheet has flows"),
         (with_sheet("Tailwater curve", rows=(("upper", 0.0, 60.0),)), "headings is missing"),
+        (with_sheet("Inflow by day", rows=(("Date", *["x"] * 16_000), *[(1.0,)] * 2000)), "too large"),
         (typed("Project", "Workbook format", 1, 2.0)[0], "newer version"),
         (replace(BOOK, sheets=BOOK.sheets[:1]), "not a Headrace workbook"),
     ):
