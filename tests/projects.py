@@ -97,8 +97,14 @@ def full_project():
         step="dekad",
         periods=9,
         inflow=PlanInflow(
-            source="typical", frequency_percent=75.0, reference="r1", first_month=4, cs_over_cv=None, year=2002,
-            scale_to_design=True, percent=90.0,
+            source="typical",
+            frequency_percent=75.0,
+            reference="r1",
+            first_month=4,
+            cs_over_cv=None,
+            year=2002,
+            scale_to_design=True,
+            percent=90.0,
         ),
         overrides={
             "upper": {
@@ -110,15 +116,20 @@ def full_project():
                 "level_max_m": Limit(monthly=(118.0,) * 12),
             }
         },
-        cascade_output_min_kw=Limit(constant=2000.0, timeline=Timeline(start=datetime(2024, 3, 1), step="hour", values=(2500.0,))),
+        cascade_output_min_kw=Limit(
+            constant=2000.0, timeline=Timeline(start=datetime(2024, 3, 1), step="hour", values=(2500.0,))
+        ),
         objectives=("energy_kwh", "peak_release_m3s"),
         peak_level_station="upper",
         peak_release_stations=("lower", "upper"),
         peak_window=(datetime(2024, 3, 1), datetime(2024, 4, 1)),
         settings=Settings(method="moppso", schedules=20, seed=2**60 + 1, threads=2, time_limit_s=7.5, inertia=0.55),
-        adjustments=(Adjustment(key="output_min_kw", scale=0.859), Adjustment(key="level_min_m", station="upper", shift=-0.5)),
+        adjustments=(
+            Adjustment(key="output_min_kw", scale=0.859),
+            Adjustment(key="level_min_m", station="upper", shift=-0.5),
+        ),
         notes="假设",
-    )  # fmt: skip
+    )
     return Project(
         name="样例 river",
         notes="_x0041_ bell\a",

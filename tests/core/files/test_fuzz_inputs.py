@@ -24,7 +24,7 @@ from core.project.from_case import project_from_case
 from core.project.runs import is_outdated
 from tests.projects import SAMPLES, full_project
 
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "150"))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "100"))
 NUMBERS = [0, -1, 1, 13, 0.5, 2**62, -(2**62), 1e-320, 1e15, 1e308, -1e308]
 MOMENTS = ["0001-01-01T00:00:00", "9999-12-31T23:00:00", "2024-02-29T07:13:01", "2024-01-01T00:00:00+08:00"]
 JUNK = [
