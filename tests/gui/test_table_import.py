@@ -54,8 +54,10 @@ def test_several_columns_of_flows(tmp_path, parent, dialogs, user):
     def steps(dialog):
         assert "more than one column" in dialog.status.text()
         assert not find_button(dialog, "Import").isEnabled()
-        for index in (0, 2):
-            yield dialog.corrections.column.item(index).setCheckState(Qt.Checked)
+        yield dialog.corrections.column.item(0).setCheckState(Qt.Checked)
+        assert len(dialog.reading.records) == 1
+        yield click(dialog, "All flows")
+        yield dialog.corrections.column.item(1).setCheckState(Qt.Unchecked)
         assert_drew(dialog.preview)
         assert [is_marked(dialog, 1, column) for column in (1, 2, 3)] == [True, False, True]
         (note,) = dialog.notes.findItems("#N/A", Qt.MatchContains)

@@ -62,6 +62,7 @@ _TIME = re.compile(
     r"(?::(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,]\d+)?)?|\s?[时点h](?:(?P<minutes>\d\d?)分?(?:\d\d?秒)?)?|(?=\s?[ap]m))"
     r"\s*(?P<after>[ap]m|上午|下午)?\s*(?:z|utc|gmt)?(?P<zone>(?<=:\d\d:\d\d)\s?[+-]\d\d(?::?\d\d)?|\+\d\d?(?::?\d\d)?)?$"
 )
+_UNTIL = re.compile(r"(?<=:\d\d) ?[-~] ?\d\d?:\d\d$")
 _CHINESE = re.compile(r"(?:(\d{4}|\d\d)年度?)?(?:(\d\d?)月份?)?(?:([上中下])旬?|(\d\d?)[日号]|(?<=月)(\d\d?))?")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)(?:[-/. ](\d\d?)(?: (\d\d?))?|[-/. ]?([上中下])旬?)?\.?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(?:(\d\d)(?:[t ]?(\d\d)(\d\d)?(\d\d)?)?)?")
@@ -131,6 +132,8 @@ def parse_parts(text: str, order: DateOrder = "ymd") -> DateParts | None:
 
 def _split_time(text: str) -> tuple[str, int | None]:
     text = _WEEKDAY.sub("", text).strip()
+    if text.count(":") > 1:
+        text = _UNTIL.sub("", text)
     match = _TIME.search(text)
     if not match:
         return text, None

@@ -110,6 +110,7 @@ def named_sheets(book: Book, name: str) -> Sequence[Sheet]:
 class _Reader:
     def __init__(self, book: Book, options: Options, progress: Progress) -> None:
         self.book, self.options, self.progress = book, options, progress
+        self._share = 0.0
         self.notes = Notes()
         self.notes.extend(map(Note, book.notes))
         self.sheets = named_sheets(book, options.sheet) if options.sheet else [s for s in book.sheets if not s.hidden]
@@ -119,8 +120,8 @@ class _Reader:
     def _found(self, find: Callable[[View], list[T]], missing: str) -> list[T]:
         found = []
         for done, sheet in enumerate(self.sheets):
-            self.progress(0.7 * done / len(self.sheets))
-            found += find(View(sheet, self.options))
+            self._share = 0.7 * done / len(self.sheets)
+            found += find(View(sheet, self.options, lambda: self.progress(self._share)))
         if not found:
             raise InputError([*file_problem(self.book.path, missing), *islice(self._unusable_cells(), 3)])
         return found
@@ -152,7 +153,7 @@ class _Reader:
         picked, columns, chosen = self._series({"flow", "runoff"})
         records, lines = [], []
         for done, each in enumerate(picked):
-            self.progress(0.7 + 0.3 * done / len(picked))
+            self._share = 0.7 + 0.3 * done / len(picked)
             name = series_name(each.content, each.label) or Path(self.book.path).stem
             record, unit = read_flows(each.content, name, self.options, self.notes)
             count = len(record.flows_m3s)

@@ -39,6 +39,8 @@ class Corrections(QWidget):
         self.decimal = Choice(_automatic({each.value: each.label for each in decimal_choices()}))
         self.column, self._column_title = QListWidget(), label(_("Columns to read"), "heading")
         self.column.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._asked: tuple[str, ...] = ()
+        self._all = button(_("All flows"), self._tick_all, "quiet")
         self._lay_out()
         self.sheet.chosen.connect(self._change_sheet)
         self.column.itemChanged.connect(self._tick)
@@ -63,7 +65,7 @@ class Corrections(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(form)
-        layout.addWidget(self._column_title)
+        layout.addLayout(row(self._column_title, None, self._all))
         layout.addWidget(self.column, 1)
         layout.addStretch()
 
@@ -101,6 +103,7 @@ class Corrections(QWidget):
             self.sheet.set_choices(_automatic({name: name for name in names}), self.sheet.value())
         elif question and question.option == "column":
             settled = self._columns if self._target == "stations" else ()
+            self._asked = tuple(each.value for each in question.choices)
             self._offer(question.choices, settled)
         elif result and result.columns:
             self._offer(result.columns, result.chosen)
@@ -109,6 +112,8 @@ class Corrections(QWidget):
         self._columns = chosen
         for widget in (self.column, self._column_title):
             widget.setVisible(bool(choices))
+        self._asked = self._asked if choices else ()
+        self._all.setVisible(self._target == "inflow" and len(self._asked) > 2)
         with QSignalBlocker(self.column):
             if [item.text() for item in self._items()] != [choice.label for choice in choices]:
                 self.column.clear()
@@ -129,6 +134,10 @@ class Corrections(QWidget):
         listed = {item.data(_VALUE): item.checkState() == Qt.CheckState.Checked for item in self._items()}
         earlier = (value for value in self._columns if value not in listed)
         self._columns = (*earlier, *(value for value, checked in listed.items() if checked))
+        self.changed.emit()
+
+    def _tick_all(self) -> None:
+        self._columns = self._asked
         self.changed.emit()
 
     def _finish_typing(self, entry: QLineEdit) -> None:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from core.files.tables.grid import Area, Sheet, cell_text, column_name
+from core.files.tables.grid import Area, Cell, Sheet, cell_text, column_name
 from core.files.tables.reading import Reading
 from gui.charts.chart import tint
 from gui.theme import theme
@@ -18,6 +18,12 @@ _ROOT = QModelIndex()
 _BLANK = Sheet(name="", rows=())
 _FEWEST_ROWS, _FEWEST_COLUMNS = 20, 14
 _SHOWN_CHARACTERS, _SHOWN_MERGES, _FITTED_ROWS, _FITTED_COLUMNS = 300, 500, 40, 60
+
+
+def _shown(cell: Cell) -> str:
+    if isinstance(cell, float) and abs(cell) < 1e6:
+        return f"{cell:.7g}"
+    return " ".join(cell_text(cell)[:_SHOWN_CHARACTERS].split())
 
 
 class SheetModel(QAbstractTableModel):
@@ -53,11 +59,7 @@ class SheetModel(QAbstractTableModel):
         row, column = index.row(), index.column()
         cell = self.sheet.cell(row, column)
         if role == Role.DisplayRole:
-            return (
-                (f"{cell:.7g}" if abs(cell) < 1e6 else cell_text(cell))
-                if isinstance(cell, float)
-                else " ".join(cell_text(cell)[:_SHOWN_CHARACTERS].split())
-            )
+            return _shown(cell)
         if role == Role.TextAlignmentRole and isinstance(cell, float):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         if role == Role.ToolTipRole:
@@ -100,8 +102,7 @@ class SheetView(QTableView):
 
     def _fit_columns(self, sheet: Sheet) -> None:
         for column in range(min(self.cells.columnCount(), _FITTED_COLUMNS)):
-            rows = (row for row in range(_FITTED_ROWS) if sheet.cell(row, column) is not None)
-            longest = max((self.cells.data(self.cells.index(row, column)) for row in rows), key=len, default="")
+            longest = max((_shown(sheet.cell(row, column)) for row in range(_FITTED_ROWS)), key=len)
             self.setColumnWidth(column, min(max(self.fontMetrics().horizontalAdvance(longest) + 20, 60), 190))
 
     def selected_area(self) -> Area | None:

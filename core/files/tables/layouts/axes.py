@@ -1,5 +1,6 @@
 """Header rows that are a time axis: months, dekads, days, hours or years running across."""
 
+import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -9,6 +10,7 @@ from typing import Literal, NamedTuple
 from core.files.tables.dates import FIRST_YEAR, LAST_YEAR, DateParts, parse_parts
 from core.files.tables.grid import Cell
 from core.files.tables.layouts.headings import is_label
+from core.files.tables.layouts.measures import parse_measure
 from core.files.tables.layouts.timekeys import dekad_of, water_year
 from core.files.tables.layouts.view import View
 from core.files.tables.layouts.vocabulary import is_summary, time_words
@@ -38,6 +40,8 @@ class Axis(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def _named(text: str) -> DateParts | None:
+    if (bracket := re.search("[(（].*", text)) and parse_measure(bracket[0]):
+        text = text[: bracket.start()]
     if len(text) > 12:
         return None
     return water_year(text) or parse_parts(text) or (None if text.isascii() else parse_parts(text + "月"))
@@ -58,6 +62,7 @@ def find_axes(view: View) -> list[Axis]:
         cells = view.rows[row]
         if len(cells) < 3 or (axes and row <= axes[-1].bottom) or (type(cells[0]) is datetime and row > 30):
             continue
+        view.pulse()
         found = list(_named_axes(view, row)) if len(cells) - list(map(type, cells)).count(float) > 2 else []
         if not found and 1.0 in cells and 12.0 in cells and 7.0 in cells:
             found = list(_numbered_axes(view, row))

@@ -8,7 +8,8 @@ from itertools import filterfalse, groupby, pairwise, takewhile
 from core.files.tables.dates import DateParts
 from core.files.tables.grid import Unusable
 from core.files.tables.layouts.axes import Across, Axis, find_axes
-from core.files.tables.layouts.headings import Heading, grouped, is_label, titles_in
+from core.files.tables.layouts.headings import Heading, grouped, is_label, titles_in, unit_remarks
+from core.files.tables.layouts.measures import measures_in
 from core.files.tables.layouts.pieces import Piece, guess_name_column, name_columns
 from core.files.tables.layouts.timekeys import Key, key_role, read_key
 from core.files.tables.layouts.timeline import Timeline, water_year_note
@@ -39,6 +40,11 @@ def grid_pieces(view: View) -> Iterator[Piece]:
             under = takewhile(lambda row: float not in map(type, view.rows[row]), rows[:3])
             own = titles_in(view, lead, left, right if len(headers[top]) > 1 else None)
             own += filterfalse(_is_corner, titles_in(view, [top, *under], left, min(axis.columns)))
+            own += filter(measures_in, [view.text(top, min(axis.columns))])
+            if len(headers[top]) == 1:
+                own += unit_remarks(view, [top, *rows[:3]], right)
+            if len(headers) == 1:
+                own += unit_remarks(view, rows[-3:], 0)
             titles = _with_inherited(own, titles)
             for piece in _grid(view, axis, rows, left, titles):
                 lead_from = max(lead_from, piece.rows[-1] + 1)
@@ -53,7 +59,7 @@ def _with_inherited(own: list[str], before: list[str]) -> list[str]:
 
 
 def _is_corner(text: str) -> bool:
-    return all(map(time_words, text.split("  "))) or bool(time_words(text))
+    return (all(map(time_words, text.split("  "))) or bool(time_words(text))) and not measures_in(text)
 
 
 def _is_footer(view: View, row: int) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import cached_property, lru_cache
-from itertools import accumulate, takewhile
+from itertools import takewhile
 
 from core.files.tables.dates import parse_parts
 from core.files.tables.grid import Cell, Unusable
@@ -162,6 +162,12 @@ def titles_in(view: View, rows: Sequence[int], left: int = 0, right: int | None 
     return lines
 
 
+def unit_remarks(view: View, rows: Sequence[int], left: int) -> list[str]:
+    """Cells such as `单位：万m³` that stand beside or under a table, from the column `left` on."""
+    texts = (cell for row in rows for cell in view.whole[row][left:] if type(cell) is str)
+    return [text for text in texts if _UNIT_LINE.search(text) and measures_in(text)]
+
+
 class Block:
     """Rows of data under one header."""
 
@@ -175,6 +181,7 @@ class Block:
             elif self.header:
                 break
         self.titles = titles_in(view, [row for row in lead if row not in self.header])
+        self.titles += unit_remarks(view, self.header, self.columns[-1] + 1) + unit_remarks(view, rows[:_FEW_ROWS], 0)
         if view.flipped:
             self.titles = self._side_titles(self.columns[0])
         self._headings: dict[int, Heading] = {}
@@ -234,6 +241,7 @@ def blocks(view: View) -> Iterator[Block]:
     for row in view.filled:
         cells = view.rows[row]
         plainly_data = type(cells[0]) in (float, datetime)
+        view.pulse()
         if not plainly_data and _is_header(cells, len(rows)):
             if rows:
                 block = _block(view, start, rows)

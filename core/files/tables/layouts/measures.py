@@ -57,7 +57,7 @@ _BASES: tuple[tuple[str, Dimension, float], ...] = (
 _SECONDS = {"s": 1, "秒": 1, "m": 60, "分": 60, "h": 3600, "小": 3600, "时": 3600, "d": 86400, "日": 86400, "天": 86400}
 _TIME = r"sec(?:ond)?|s|秒|min|分钟?|hour|hr|h|小?时|day|d|日|天"
 _UNIT = re.compile(
-    r"(?:[x×*] ?(?=1))?(?P<scale>10\^\d\d?|1e\+?\d\d?|10{2,9}|10[2-9]|(?:(?:"
+    r"(?:[x×*] ?(?=1))?(?P<scale>10\^[01]?\d|1e\+?[01]?\d|10{2,9}|10[2-9]|(?:(?:"
     + "|".join(_SCALES)
     + r") ?){1,3})?(?(scale) ?)"
     r"(?P<rate>每秒)?(?<![a-z])(?:" + "|".join(f"({pattern})" for pattern, _kind, _factor in _BASES) + ")"
@@ -71,6 +71,7 @@ _SIGNS = str.maketrans(
 )
 
 
+@lru_cache(maxsize=4096)
 def _spelled(text: str) -> str:
     text = re.sub(r"(?<![A-Za-z])Mm(?=\^?[3³])", "hm", plain(text[:300])).lower()
     text = re.sub("(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text).translate(_RAISED).translate(_SIGNS)

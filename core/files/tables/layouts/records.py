@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.files.tables.layouts.headings import settle_measure
+from core.files.tables.layouts.headings import Heading, settle_measure
 from core.files.tables.layouts.measures import Dimension, Measure
 from core.files.tables.layouts.pieces import Piece
 from core.files.tables.layouts.series import Series
@@ -19,7 +19,7 @@ from core.hydrology.record import MAX_RECORD_VALUES, Moments, Record, periods_un
 from core.i18n import _
 from core.model import calendar
 from core.model.case import Floats
-from core.model.values import shown
+from core.model.values import LARGEST_NUMBER, shown
 from core.problems import InputError
 from core.units import number_text
 
@@ -91,9 +91,11 @@ def _samples(
     if question := next((piece.timeline.question for piece in series if piece.timeline.question), None):
         raise question
     parts, measures = [], []
+    # A piece that states no unit has that of the others.
+    stating = next((piece.heading for piece in series if piece.heading.stated_measures(dimensions)), None)
     for index, piece in enumerate(series):
         notes.extend((*piece.timeline.notes, *piece.notes), "dates")
-        measures.append(measure := _measure(piece, series, dimensions, options, notes))
+        measures.append(measure := _measure(piece, stating, dimensions, options, notes))
         moments, values = _seconds(piece.moments), _values(piece, notes) * measure.factor
         dated = np.flatnonzero(~np.isnat(moments))
         is_volume = np.full(len(dated), measure.dimension == "volume")
@@ -121,13 +123,14 @@ def _seconds(moments: Sequence[datetime | None]) -> Moments:
     return np.array(counts, dtype=np.int64).view("datetime64[s]")
 
 
-def _measure(piece: Piece, series: Series, dimensions: Sequence[Dimension], options: Options, notes: Notes) -> Measure:
-    """A piece that states no unit has that of the others."""
+def _measure(
+    piece: Piece, stating: Heading | None, dimensions: Sequence[Dimension], options: Options, notes: Notes
+) -> Measure:
     heading = piece.heading
     is_volume = "volume" in dimensions and heading.quantities() == {"runoff"}
     dimensions = dimensions[::-1] if is_volume else dimensions
-    if heading.stated_measures(dimensions) == set():
-        heading = next((other.heading for other in series if other.heading.stated_measures(dimensions)), heading)
+    if stating and heading.stated_measures(dimensions) == set():
+        heading = stating
     return settle_measure(heading, dimensions, options.unit, not is_volume, piece.where, notes)
 
 
@@ -139,7 +142,7 @@ def _values(piece: Piece, notes: Notes) -> Floats:
         if piece.moments[k] and (fault := view.fault(row, column)):
             text = view.text(row, column)
             number = 0.0 if squeezed(text) in _DRY else parse_number(re.sub(r"[*※+⊕]$", "", text))
-            if number is not None and "," not in text and not view.options.decimal:
+            if number is not None and abs(number) <= LARGEST_NUMBER and "," not in text and not view.options.decimal:
                 values[k], fault = (
                     number,
                     _("{value} is read as {number}").format(value=shown(text), number=number_text(number)),

@@ -123,4 +123,4 @@ def series_name(series: Series, label: str) -> str:
     name = re.sub(r"\s*[(\[（][^()]*[)\]）]\s*$", "", label) or without_dates(first.view.sheet.name)
     if first.is_grid() and not first.heading.label:
         name = next((text for title in first.heading.titles if (text := without_dates(title))), "")
-    return name[:60]
+    return name.split("  ")[0][:60]

@@ -117,8 +117,10 @@ def _tables(view: View) -> Iterator[Table]:
         keys = {k: key for k in columns if (key := _heading_key(headings[k]))}
         numeric = [k for k, key in keys.items() if key not in _TEXTS]
         below = [row for row in below if any(view.cell(row, k) is not None for k in numeric)]
-        named = [k for k in columns if k not in keys and 2 * sum(map(is_label, view.column(k, below))) > len(below)]
+        named = [k for k in columns if k not in keys and 2 * sum(map(is_label, view.column(k, below))) >= len(below)]
         name_column = min(named, key=lambda k: not _NAME.search(squeezed(headings[k].label)), default=None)
+        if name_column is not None:
+            below = [row for row in below if not (is_summary(name := view.text(row, name_column)) and len(name) < 9)]
         names = {view.text(row, name_column) for row in below} if name_column is not None else set()
         valued = any(
             type(cell) is float or re.match(r"\d", str(cell)) for k in numeric for cell in view.column(k, below)
@@ -159,8 +161,7 @@ def read_stations(
     stations: dict[str, StationRow] = {}
     marks = []
     for table in tables:
-        view, keys = table.view, _one_column_each(table, options)
-        rows = [row for row in table.rows if not (is_summary(name := _name(table, row)) and len(name) < 9)]
+        view, rows, keys = table.view, table.rows, _one_column_each(table, options)
         values = {key: _column(table, rows, k, key, options, notes) for k, key in keys.items() if key not in _TEXTS}
         texts = {key: [view.text(row, k) for row in rows] for k, key in keys.items() if key in _TEXTS}
         for position, row in enumerate(rows):
@@ -183,7 +184,8 @@ def read_stations(
                     name=name, values=earlier.values | own, kind=kind, downstream=below if is_label(below) else None
                 )
         marks += [view.mark(rows, [k]) for k in keys if rows]
-        unread = [h.label for k, h in table.headings.items() if k not in keys and k != table.name_column and h.label]
+        known = {*keys, table.name_column, *view.side_titles}
+        unread = [heading.label for k, heading in table.headings.items() if k not in known and heading.label]
         if unread:
             notes.add(view.note(_("other columns were not read: {names}").format(names=_(", ").join(unread[:20]))))
     if not 0 < len(stations) <= MAX_STATIONS:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from core.files.tables.dates import DateParts, parse_parts
 from core.files.tables.layouts.timekeys import Key
@@ -30,6 +31,7 @@ class Timeline:
         across: str = "",
         dated_across: bool = False,
     ) -> None:
+        keys = [*(_at_top_of_group(key, finer) for key, finer in pairwise(keys)), *keys[-1:]]
         self.view, self.rows, self.keys = view, rows, keys
         self.notes = [note for key in keys for note in key.notes]
         self.question = next((key.question for key in keys if key.question), None)
@@ -193,6 +195,24 @@ class Timeline:
                 if length(parts) > usual:
                     self.strays[position] = self.keys[-1].column
         return found
+
+
+def _at_top_of_group(key: Key, finer: Key) -> Key:
+    """A year or month that is written beside the middle of its rows, not merged, holds from the first of them."""
+    first = next((k for k, parts in enumerate(finer.parts) if parts), 0)
+    if key.fields not in ({"year"}, {"month"}) or any(key.parts[: first + 1]) or not key.parts:
+        return key
+    opening = (DateParts(month=1), DateParts(day=1), DateParts(dekad=0))
+    if any(own and below in opening for own, below in zip(key.parts, finer.parts, strict=True)):
+        return key
+    parts = list(key.parts)
+    top = first
+    for position, own in enumerate(key.parts):
+        if finer.parts[position] == finer.parts[first]:
+            top = position
+        if own and parts[top] is None:
+            parts[top] = own
+    return key._replace(parts=parts)
 
 
 def water_year_note() -> str:

@@ -1,6 +1,6 @@
 """A sheet as the layouts look at it: cut to the user's range, perhaps on its side, with numbers stored as text read."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice, zip_longest
 
@@ -49,7 +49,9 @@ def _text_rows(sheet: Sheet) -> dict[int, str]:
 class View:
     """`rows` is good for telling layouts, but a value comes from `numbers`, which settles the decimal mark."""
 
-    def __init__(self, sheet: Sheet, options: Options, flipped: bool = False) -> None:
+    def __init__(self, sheet: Sheet, options: Options, pulse: Callable[[], None], flipped: bool = False) -> None:
+        self.pulse = pulse
+        """Called now and then during long work, which it may cancel by raising."""
         self.sheet, self.options, self.flipped = sheet, options, flipped
         self.raw: Rows = list(zip_longest(*sheet.rows)) if flipped else sheet.rows
         self.whole: Rows = [tuple(map(_typed, row)) if str in map(type, row) else row for row in self.raw]
@@ -66,7 +68,7 @@ class View:
     def on_its_side(self) -> "View | None":
         height = len(self.sheet.rows)
         small = height <= _TALLEST_TO_FLIP and height * self.sheet.width() <= MAX_CELLS // 4
-        return View(self.sheet, self.options, flipped=True) if small else None
+        return View(self.sheet, self.options, self.pulse, flipped=True) if small else None
 
     def cell(self, row: int, column: int) -> Cell:
         return _at(self.rows, row, column)
@@ -75,6 +77,7 @@ class View:
         return " ".join(cell_text(_at(self.raw, row, column)).split())
 
     def column(self, column: int, rows: Iterable[int]) -> list[Cell]:
+        self.pulse()
         return [cells[column] if column < len(cells) else None for cells in map(self.rows.__getitem__, rows)]
 
     def used_columns(self, rows: Sequence[int]) -> list[int]:
@@ -101,6 +104,7 @@ class View:
 
     def numbers(self, rows: Sequence[int], columns: Sequence[int]) -> list[float | None]:
         """The numbers in cells that belong together, and so share their decimal mark."""
+        self.pulse()
         cells = [_at(self.raw, row, column) for row, column in zip(rows, columns, strict=True)]
         if texts := {k: cell for k, cell in enumerate(cells) if type(cell) is str}:
             mark = self.options.decimal or decimal_mark(texts.values(), self._texts)

@@ -102,8 +102,8 @@ def time_words(text: str) -> frozenset[TimeWord]:
     """The parts of time that a header names. A grid's corner names two: `日\\月`."""
     bare = re.sub(r"[(\[].*", "", squeezed(text)).strip()
     pieces = [bare, *re.split(r" ?[\\/╲] ?", bare)] if re.search(r"[\\/╲]", bare) else [bare]
-    if re.fullmatch("日期?月份?|月份?日期|年份月份?|月份年份?", bare):
-        pieces = re.findall("日期?|月份?|年份?", bare)
+    if re.fullmatch("日期?月份?|月份?日期|年份月份?|月份年份?|年旬", bare):
+        pieces = re.findall("日期?|月份?|年份?|旬", bare)
     elif len(pieces) > 1 and quantities_in(bare):
         return frozenset()
     return frozenset(word for word, pattern in _TIME_WORDS.items() for piece in pieces if re.fullmatch(pattern, piece))
@@ -128,4 +128,4 @@ def without_dates(text: str) -> str:
     """What is left of a name when its year and month are taken out: `池潭1973年` and `池潭1974年` are one series."""
     if parse_parts(text) or re.fullmatch(r"(?:sheet|工作表|planilha|table) ?\d+|\d\d", squeezed(text)):
         return ""
-    return re.sub(rf"(?<!\d){_YEAR}(?!\d)年?|\d\d?月份?", "", plain(text)).strip(" -_~—()")
+    return re.sub(rf"(?<!\d){_YEAR}(?!\d)年?|\d\d?月份?", "", plain(text)).replace("()", "").strip(" -_~—")

@@ -175,6 +175,12 @@ def test_station_layout(tmp_path, layout, save):
     assert stations(save(tmp_path, STATION_TABLES[layout])) == EXPECTED
 
 
+@pytest.mark.parametrize("header", [["项目", "单位", "数值", "备注"], ["项目", None, "池潭"]])
+def test_the_table_of_one_station(tmp_path, header):
+    rows = [["工程特性表"], header, ["死水位", "m", 245], ["装机容量", "万kW", 10, "2台"]]
+    assert stations(xlsx(tmp_path, {"池潭": rows})) == [("池潭", {"level_min_m": 245, "output_max_kw": 100_000})]
+
+
 def test_a_capacity_without_a_unit_is_asked_for(tmp_path):
     path = xlsx(tmp_path, [["电站", "正常蓄水位", "装机容量"], ["池潭", 275, 10]])
     assert question(path, "stations").option == "unit"

@@ -7,6 +7,7 @@ import pytest
 
 from core import InputError, read_table
 from tests.core.files.tables.sheets import (
+    MONTHS,
     assert_flows,
     csv_file,
     days,
@@ -87,6 +88,21 @@ def test_volumes_become_flows_by_each_periods_own_length(tmp_path, place):
         [["单位：万m³"]],
     )
     assert flows(xlsx(tmp_path, unit + rows if place == "above" else rows + unit)) == pytest.approx([1, 1, 2])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["年份/万m³", *MONTHS], [2020, *[267.84] * 12]],
+        [["年份", *MONTHS, "单位：万m³"], [2020, *[267.84] * 12]],
+        [["年份", *(f"{month}(万m³)" for month in MONTHS)], [2020, *[267.84] * 12]],
+        [["年份", *MONTHS], [None, *["万m³"] * 12], [2020, *[267.84] * 12]],
+        [["年份", *MONTHS], [2020, *[267.84] * 12], ["注：单位为万m³"]],
+        [["日期", "池潭", None, "单位：万m³"], *([day, 8.64] for day in DAYS)],
+    ],
+)
+def test_a_unit_is_found_wherever_it_stands(tmp_path, rows):
+    assert flows(xlsx(tmp_path, rows))[0] == pytest.approx(1)
 
 
 def test_a_figure_in_the_title_is_not_the_tables_unit(tmp_path):

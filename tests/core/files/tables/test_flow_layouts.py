@@ -99,6 +99,7 @@ LAYOUTS = {
     "hours as serials": (HOURLY, listed(["时间", "流量"], HOURS, lambda d: [round(serial(d), 5)])),
     "date and time": (HOURLY, listed(["日期", "时间", "流量"], HOURS, lambda d: [d.date(), time(d.hour)])),
     "date once, and hour": (HOURLY, listed(["日期", "时", "流量"], HOURS, lambda d: [once(d.date(), not d.hour), d.hour])),
+    "spans of hours": (HOURLY, listed(["日期", "时段", "流量"], HOURS, lambda d: [d.date(), f"{d.hour}:00-{d.hour + 1}:00"])),
     "four columns": (HOURLY, listed(["y", "m", "d", "h", "q"], HOURS, lambda d: [d.year, d.month, d.day, d.hour])),
     "hours across": (HOURLY, [["日期", *(f"{hour}时" for hour in range(24))], *(
         [HOURS[k].date(), *map(flow_on, HOURS[k : k + 24])] for k in (0, 24, 48))]),
@@ -130,6 +131,8 @@ LAYOUTS = {
     "water years, bare": (WATER_YEARS, [["年份", *WATER_MONTHS], *([y, *water_year(y)] for y in YEARS)]),
     "water years across": (WATER_YEARS, [["月份", *(f"{y}~{y + 1}" for y in YEARS)], *(
         [f"{m}月", *(water_year(y)[k] for y in YEARS)] for k, m in enumerate(WATER_MONTHS))]),
+    "first year in the title": (WATER_YEARS, [["1999年起"], *listed(["年", "月", "流量"], [
+        datetime(y + (m < 6), m, 1) for y in YEARS for m in WATER_MONTHS], lambda d: [once(d.year, d.month == 1), d.month])]),
     "water years in a list": (WATER_YEARS, [["年", "月", "流量"], *(
         [y, m, flow] for y in YEARS for m, flow in zip(WATER_MONTHS, water_year(y), strict=True))]),
     "dekads as dates": (BY_DEKAD, listed(["日期", "流量"], DEKAD_STARTS, lambda d: [d])),
@@ -143,6 +146,8 @@ LAYOUTS = {
     "three rows a year": (BY_DEKAD, [[None, None, *MONTHS], *(row for y in YEARS for row in (
         *([once(y, not k), DEKADS[k], *monthly(y, 10 * k + 1)] for k in range(3)), [None, "月平均", *[2.5] * 12])),
         *([once("平均", not k), DEKADS[k], *[3.5] * 12] for k in range(3))]),
+    "the year beside the middle row": (BY_DEKAD, [["年", "旬", *MONTHS], *(
+        [once(y, k == 1), DEKADS[k], *monthly(y, 10 * k + 1)] for y in YEARS for k in range(3))]),
     "36 columns under months": (BY_DEKAD, [
         ["年份", *(cell for m in MONTHS for cell in (m, None, None))], [None, *DEKADS * 12], *([y, *dekads(y)] for y in YEARS)]),
     "36 columns and monthly means": (BY_DEKAD, [
