@@ -95,6 +95,6 @@ def optima_text(optima: Optima) -> str:
     """Which years have no schedule, in words."""
     count, unsolved = len(optima.years), optima.unsolved_years
     if not unsolved:
-        return _("All {count} years have a schedule that keeps every limit.").format(count=count)
+        return _("Each year has a schedule that keeps every limit ({count} tried).").format(count=count)
     text = _("No schedule that keeps every limit was found for {unsolved} of {count} years: {years}.")
     return text.format(unsolved=len(unsolved), count=count, years=_(", ").join(map(str, unsolved)))

@@ -129,7 +129,7 @@ def trials_text(trials: Trials) -> str:
     """In how many years a limit fails, in words."""
     count, failed = len(trials.years), trials.failed_years
     if not failed:
-        return _("Every limit holds in all {count} years.").format(count=count)
+        return _("Every limit holds in each year ({count} tried).").format(count=count)
     text = _("A limit fails in {failed} of {count} years.").format(failed=len(failed), count=count)
     at_the_end = sum({span.key for span in trial.breaches} == {"end_level_m"} for trial in trials.years)
     if not at_the_end:

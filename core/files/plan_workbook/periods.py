@@ -175,6 +175,8 @@ def add_spans(book: Book, simulation: Simulation, step: Literal["dekad", "month"
     case, spans, whole = book.case, aggregate(simulation, step), aggregate(simulation, "plan")
     page = book.page(_("Monthly table") if step == "month" else _("Dekad table"))
     page.line(_("Flows, heads and output are means over the time; energy is its sum."))
+    if step == "dekad" and case.step == "month":
+        page.line(_("The plan is by months, so each month's flows and output stand for all its dekads."))
     rows = len(spans.boundaries)
     blocks = [
         [Column(_("Station"), [station.title] * rows), *_station_block(case, station, spans, whole)]
