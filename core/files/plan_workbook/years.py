@@ -47,6 +47,7 @@ def add_trials(book: Book, trials: Trials) -> Placed:
     page.line(
         _("Each year steers for this schedule's levels with no foresight, and keeps the limits as far as it can.")
     )
+    page.line(_("The correction is the plain energy in the water by which a year ends above the curve, or below it."))
     page.line(trials_text(trials))
     columns = [
         Column(_("Year"), [trial.year for trial in years], format=WHOLE, key="year"),
