@@ -95,7 +95,7 @@ class TimeChart(Chart):
         self.readings.append(Reading(name, colour, self.x_of(edges), values, self.unit))
 
     def limit(self, case: Case, owner: Station | Case, key: str, colour: str, *, listed: bool = True) -> None:
-        if (limit := getattr(owner, key)) is not None and np.any(limit):
+        if (limit := getattr(owner, key)) is not None and (self.unit == "m" or np.any(limit)):
             values = per_period(limit, case.periods)
             values[np.abs(values) >= NO_LIMIT / 2] = np.nan
             # A safe discharge is often far above all that flows.
@@ -156,6 +156,12 @@ class TimeCharts(QWidget):
         """Fit the axes now. Left to pyqtgraph, that happens in the next paint and asks for a second one."""
         for chart in self.charts:
             chart.plot.vb.prepareForPaint()
+        largest = max(np.abs(chart.plot.vb.viewRange()[1]).max() for chart in self.charts)
+        metrics = self.fontMetrics()
+        width = metrics.horizontalAdvance(f"{max(largest, 1000):,.0f}") + metrics.height() + 12
+        for chart in self.charts:
+            if chart.plot.getAxis("left").fixedWidth != width:
+                chart.plot.getAxis("left").setWidth(width)
 
     def _follow(self, moved: pg.ViewBox, span: Sequence[float]) -> None:
         # pyqtgraph's own link shifts the range while the charts are not yet laid out.

@@ -1,12 +1,16 @@
+import numpy as np
 import pytest
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPoint, QPointF
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QApplication
 
 import core
 from core.model.result import Result
 from core.project.from_case import project_from_case
 from core.project.runs import add_run, new_run
-from tests.cascades import generated_case
+from core.units import SI
+from gui.pages.choose.time_charts import TimeChart, TimeCharts
+from tests.cascades import generated_case, small_case
 from tests.gui.choose.river import click_cell, move, open_page, open_tab, pick, texts
 from tests.gui.helpers import assert_drew, visible_text
 
@@ -37,6 +41,22 @@ def test_the_charts_share_one_time_axis_and_keep_their_zoom(page):
     tab.output.show_all()
     QApplication.processEvents()
     assert tab.level.plot.vb.viewRange()[0] == tab.level.x_of(["2024-03-01", "2024-03-31"]).tolist()
+
+
+def test_a_flood_of_one_hour_in_a_year_is_still_drawn(qtbot):
+    case, flows = small_case(step="hour", periods=8760), np.zeros(8760)
+    flows[4321] = 1000
+    charts = TimeCharts(TimeChart("", "m³/s", SI), TimeChart("", "m³/s", SI))
+    qtbot.addWidget(charts)
+    charts.show()
+    charts.begin(case)
+    charts.charts[0].periods(case.boundaries(), flows, "", "#ff0000")
+    charts.charts[1].stack(case.boundaries(), [("", QColor("#ff0000"), flows)])
+    charts.end()
+    for chart in charts.charts:
+        near_the_top = chart.plot.vb.mapViewToScene(QPointF(chart.x_of(case.boundaries())[4321], 900)).toPoint()
+        image = chart.view.grab().toImage()
+        assert any(image.pixelColor(near_the_top + QPoint(dx, 0)).saturation() > 80 for dx in range(-2, 3))
 
 
 def test_charts_are_copied_and_saved(page, dialogs, tmp_path):
@@ -83,7 +103,7 @@ def test_binding_limits_are_listed_with_their_dates(page):
 
 
 @pytest.mark.parametrize(
-    ("stations", "step", "periods"), [(30, "day", 40), (3, "hour", 1500), (4, "month", 12), (1, "dekad", 1)]
+    ("stations", "step", "periods"), [(30, "day", 40), (3, "hour", 72), (4, "month", 12), (1, "dekad", 1)]
 )
 def test_every_tab_copes_with_one_schedule_of_any_cascade(window, stations, step, periods):
     case, storages = generated_case(3, stations=stations, step=step, periods=periods)

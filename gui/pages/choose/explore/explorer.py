@@ -12,12 +12,13 @@ from core.i18n import _
 from core.model.fields import OBJECTIVE_LABELS, OBJECTIVE_UNITS, OBJECTIVES, Objective
 from core.problems import Problem
 from core.units import Units
+from gui.pages.choose.explore.diagnosed import Diagnosed
 from gui.pages.choose.explore.parallel import Parallel
 from gui.pages.choose.explore.scatter import Scatter
 from gui.pages.choose.explore.tools import Caps, Ranges, Weights
 from gui.pages.choose.figures import number_column
 from gui.pages.choose.offer import run_title
-from gui.pages.choose.parts import TableSlot, centred, narrow_combo
+from gui.pages.choose.parts import TableSlot, narrow_combo
 from gui.pages.choose.selection import Selection
 from gui.widgets.card import Card
 from gui.widgets.table import Column, Table, TextColumn
@@ -48,7 +49,7 @@ class Explorer(Card):
         self.list = TableSlot(self._new_table, elastic=0)
         self.ranges, self.weights, self.caps = Ranges(selection), Weights(selection), Caps(selection)
         self.tools = QTabWidget()
-        self._none = centred(_("This run found no schedule that keeps every limit. The Run page says what would help."))
+        self._none = Diagnosed(selection)
         self._parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._lay_out()
         self.runs.activated.connect(lambda: selection.document.select_run(self.runs.currentData()))

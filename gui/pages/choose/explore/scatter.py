@@ -18,7 +18,9 @@ from gui.widgets.text import with_unit
 _SCALE_WIDTH = 54
 _LABEL_WIDTH = 150
 _MOST_LABELS = 12
-_SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
+_NEAR_SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
+# For a label whose point lies on another's.
+_SIDES = (*_NEAR_SIDES, (1, 2), (-1, 2), (1, -2), (-1, -2))
 
 
 class Scatter(SetChart):
@@ -124,6 +126,7 @@ def _hidden(boxes: list[QRectF], area: QRectF, taken: list[QRectF], pixels: Floa
     """How much harm each place would do: leaving the plot is worst, then covering a label, then covering points."""
     centres, reach = np.array([box.center().toTuple() for box in boxes]), np.array(boxes[0].size().toTuple()) / 2 + 3
     covered = np.all(np.abs(pixels - centres[:, None]) < reach, axis=2).sum(axis=1)
+    covered[len(_NEAR_SIDES) :] += 100
     return covered + np.array(
         [1e6 * (not area.adjusted(0, -6, 0, 0).contains(box)) + 1e3 * sum(map(box.intersects, taken)) for box in boxes]
     )

@@ -40,7 +40,7 @@ class AdjustTab(Tab):
 
     def build(self) -> None:
         self._dragging: Draft | None = None
-        self._step = ""
+        self._calendar = "", 0
         self._cells: list[list[float]] = []
         self.level, self.flow = LevelEditor(self.units), TimeChart(_("Flow"), "m³/s", self.units)
         self.charts = TimeCharts(self.level, self.flow, stretches=(3, 2))
@@ -71,9 +71,11 @@ class AdjustTab(Tab):
 
     def draw(self, simulation: "Simulation") -> None:
         case, station, draft = simulation.case, self.selection.reservoir, self._dragging or self.selection.draft()
-        if case.step != self._step:
-            self._step = case.step
-            self.reach.setValue(_USUAL_REACH[case.step])
+        if (case.step, case.periods) != self._calendar:
+            self._calendar = case.step, case.periods
+            self.reach.setValue(min(_USUAL_REACH[case.step], case.periods // 6))
+            dates = DateColumn(_("Date"), fixed=True, hours=case.step == "hour")
+            self.table.cells.columns = (dates, *self.table.cells.columns[1:])
         self._draw_charts(simulation, draft)
         table = simulation.stations[station.id]
         self._cells = [table.level_m[1:].tolist(), table.release_m3s.tolist()]

@@ -6,12 +6,12 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QWidget
 
 from core.analysis.cascade import cascade_table
-from core.analysis.differences import differences
-from core.analysis.practice import FORESIGHT_CAVEAT, SOURCE_LABELS, Baseline, Source, gain_over, project_baseline
+from core.analysis.differences import Difference, differences
+from core.analysis.practice import FORESIGHT_CAVEAT, SOURCE_LABELS, Baseline, Gain, Source, gain_over, project_baseline
 from core.i18n import _
 from core.problems import InputError
 from core.project.edits import with_station
-from core.project.model import ProjectStation
+from core.project.model import Project, ProjectStation
 from gui.pages.choose.breaches import broken_limits_text
 from gui.pages.choose.figures import bare_figure
 from gui.pages.choose.parts import Switch, Tile, centred, column, say
@@ -27,6 +27,11 @@ from gui.widgets.text import button, label
 
 if TYPE_CHECKING:
     from core.hydraulics.simulation import Simulation
+
+
+def _compare(project: Project, simulation: "Simulation", source: Source) -> tuple[Baseline, Gain, list[Difference]]:
+    baseline = project_baseline(project, simulation, source)
+    return baseline, gain_over(simulation, baseline), differences([simulation, baseline.simulation])
 
 
 class PracticeTab(Tab):
@@ -88,8 +93,8 @@ class PracticeTab(Tab):
         self.message.setText(_("Simulating…"))
         self._task = start_task(
             self,
-            lambda job: project_baseline(project, simulation, source),
-            done=lambda baseline: self._show(simulation, baseline),
+            lambda job: _compare(project, simulation, source),
+            done=lambda answer: self._show(simulation, *answer),
             failed=self._fail,
         )
 
@@ -104,12 +109,12 @@ class PracticeTab(Tab):
         else:
             report_failure(error)
 
-    def _show(self, simulation: "Simulation", baseline: Baseline) -> None:
+    def _show(self, simulation: "Simulation", baseline: Baseline, gain: Gain, rows: list[Difference]) -> None:
         self.message.hide()
         self._content.show()
         names, pair = (_("This schedule"), _(SOURCE_LABELS[baseline.source])), (simulation, baseline.simulation)
-        self._show_gain(simulation, baseline)
-        self.differences.show_rows(names, differences(pair))
+        self._show_gain(gain, baseline)
+        self.differences.show_rows(names, rows)
         case, station = simulation.case, self.selection.reservoir
         self.charts.begin(case)
         for at, (name, each) in enumerate(zip(names, pair, strict=True)):
@@ -129,8 +134,8 @@ class PracticeTab(Tab):
             notes.append(_("Limits that today's practice breaks: {limits}").format(limits=limits))
         self.notes.setText(" ".join(notes))
 
-    def _show_gain(self, simulation: "Simulation", baseline: Baseline) -> None:
-        gain, symbol = gain_over(simulation, baseline), self.units.symbol("kWh")
+    def _show_gain(self, gain: Gain, baseline: Baseline) -> None:
+        symbol = self.units.symbol("kWh")
 
         def amount(value: float, sign: str = "") -> str:
             return bare_figure(value, "kWh", self.units, like=gain.energy_kwh, sign=sign)
