@@ -31,10 +31,6 @@ class Activity(QWidget):
         self.setLayout(layout)
         self._show_busy(False)
 
-    @property
-    def busy(self) -> bool:
-        return self._task is not None
-
     def start(self, work: Callable[[Job], Any], done: Callable[[Any], object], *, in_parts: bool = False) -> None:
         """Stop drops the work, unless it is done `in_parts`: then `done` gets what it has so far."""
 

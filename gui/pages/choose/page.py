@@ -41,6 +41,9 @@ class ChoosePage(Page):
         layout.addWidget(self._outdated)
         layout.addWidget(self._content, 1)
         layout.addWidget(self._empty, 1)
+        # All at once they would stretch the window before the first refresh.
+        self._outdated.hide()
+        self._empty.hide()
 
     def _outdated_banner(self) -> QWidget:
         banner = QFrame()

@@ -23,7 +23,7 @@ from gui.pages.choose.time_shapes import Areas, Curve, Shading, Shapes
 from gui.theme import theme
 
 Moments = NDArray[np.datetime64]
-_AXIS_HEIGHT = 22
+_AXIS_HEIGHT = 26
 _PAD = 8
 _FINE_STEPS = 1000
 

@@ -106,7 +106,7 @@ class Shading(Areas):
 
 
 class Shapes(pg.GraphicsObject):
-    """Areas lie under curves; otherwise later shapes lie on top."""
+    """Shading lies under areas, and areas under curves; otherwise later shapes lie on top."""
 
     def __init__(self, box: pg.ViewBox) -> None:
         super().__init__()
@@ -138,5 +138,5 @@ class Shapes(pg.GraphicsObject):
         return self._box.viewRect()
 
     def paint(self, painter: QPainter, *_options: Any) -> None:
-        for shape in sorted(self._shapes, key=lambda shape: isinstance(shape, Curve)):
+        for shape in sorted(self._shapes, key=lambda shape: (Shading, Areas, Curve).index(type(shape))):
             shape.paint(painter, self._box.viewRect(), max(int(self._box.width()), 1))

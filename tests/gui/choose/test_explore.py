@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QToolTip
 
 from core.files.project_file import read_project, write_project
 from core.project.edits import duplicate_plan, set_value
@@ -51,6 +52,7 @@ def test_hovering_is_linked(page):
     assert explorer.parallel.grab().toImage() != before
     move(explorer.scatter.view.viewport(), QPointF(*explorer.scatter.pixels()[6]))
     assert explorer.parallel.hovered == table.itemDelegate().hovered == 6
+    assert "106.00 m" in QToolTip.text()
 
 
 def test_the_list_sorts_and_still_selects_the_right_schedule(page):

@@ -70,6 +70,7 @@ class Explorer(Card):
         self.header.addWidget(self.pair)
         self.body.addWidget(self._parts, 1)
         self.body.addWidget(self._none, 1)
+        self._none.hide()
 
     def _new_table(self, columns: list[Column]) -> Table:
         table = Table(

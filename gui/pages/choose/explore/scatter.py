@@ -18,9 +18,8 @@ from gui.widgets.text import with_unit
 _SCALE_WIDTH = 54
 _LABEL_WIDTH = 150
 _MOST_LABELS = 12
-_NEAR_SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
-# For a label whose point lies on another's.
-_SIDES = (*_NEAR_SIDES, (1, 2), (-1, 2), (1, -2), (-1, -2))
+_SIDES = [(across, down) for down in (0, -1, 1, -2, 2) for across in (1, -1, 0) if across or down]
+_FARNESS = np.array([8 * (abs(down) > 1) for _across, down in _SIDES])
 
 
 class Scatter(SetChart):
@@ -61,7 +60,8 @@ class Scatter(SetChart):
         area, pixels, colours = self.plot.vb.sceneBoundingRect(), self.pixels(), self.colours
         if self.coloured_by:
             self._draw_scale(painter, area, self.coloured_by)
-        painter.setClipRect(area.adjusted(0, -6, 0, 0))
+        area.setTop(0)
+        painter.setClipRect(area)
         self._draw_labels(painter, area, pixels)
         rings = [(at, theme().text, 5.0, 1.3) for at in self.selection.offer.marks]
         for at, ink, radius, width in [*rings, (self.hovered, theme().accent, 7.0, 2.0)]:
@@ -75,15 +75,19 @@ class Scatter(SetChart):
             painter.drawEllipse(QPointF(*pixels[at]), 9.5, 9.5)
 
     def _draw_labels(self, painter: QPainter, area: QRectF, pixels: Floats) -> None:
-        """Each goes to the side of its point where it hides least."""
+        """Each goes to the side of its point where it does least harm, and is tied to it by a line."""
         metrics, marks = painter.fontMetrics(), self.selection.offer.marks
-        taken = [QRectF(pixels[at, 0] - 6, pixels[at, 1] - 6, 12, 12) for at in marks]
+        taken: list[QRectF] = []
         for at in sorted(marks)[:_MOST_LABELS]:
             text = metrics.elidedText(" · ".join(marks[at]), Qt.TextElideMode.ElideRight, _LABEL_WIDTH)
-            size = QSizeF(metrics.horizontalAdvance(text) + 8, metrics.height())
-            boxes = [_beside(QPointF(*pixels[at]), size, side) for side in _SIDES]
-            box = boxes[int(_hidden(boxes, area, taken, pixels).argmin())]
-            taken.append(box)
+            point, size = QPointF(*pixels[at]), QSizeF(metrics.horizontalAdvance(text) + 8, metrics.height())
+            boxes = [_beside(point, size, side) for side in _SIDES]
+            others = pixels[[other for other in marks if other != at]]
+            harm = _covered(boxes, pixels, 3) + 200 * _covered(boxes, others, 9) + _FARNESS
+            harm += [1e6 * (not area.contains(box)) + 1e3 * sum(map(box.intersects, taken)) for box in boxes]
+            taken.append(box := boxes[int(harm.argmin())])
+            painter.setPen(QColor(theme().muted))
+            painter.drawLine(point, QPointF(*np.clip(pixels[at], box.topLeft().toTuple(), box.bottomRight().toTuple())))
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(tint(theme().surface, 205))
             painter.drawRoundedRect(box, 3, 3)
@@ -116,17 +120,13 @@ class Scatter(SetChart):
 
 
 def _beside(point: QPointF, size: QSizeF, side: tuple[int, int]) -> QRectF:
-    gap = 6 if all(side) else 11
+    gap = 8 if all(side) else 13
     box = QRectF(QPointF(), size)
     box.moveCenter(point + QPointF(side[0] * (size.width() / 2 + gap), side[1] * (size.height() / 2 + gap)))
     return box
 
 
-def _hidden(boxes: list[QRectF], area: QRectF, taken: list[QRectF], pixels: Floats) -> Floats:
-    """How much harm each place would do: leaving the plot is worst, then covering a label, then covering points."""
-    centres, reach = np.array([box.center().toTuple() for box in boxes]), np.array(boxes[0].size().toTuple()) / 2 + 3
-    covered = np.all(np.abs(pixels - centres[:, None]) < reach, axis=2).sum(axis=1)
-    covered[len(_NEAR_SIDES) :] += 100
-    return covered + np.array(
-        [1e6 * (not area.adjusted(0, -6, 0, 0).contains(box)) + 1e3 * sum(map(box.intersects, taken)) for box in boxes]
-    )
+def _covered(boxes: list[QRectF], pixels: Floats, margin: float) -> Floats:
+    """How many of the points lie under each box, or within the margin around it."""
+    centres, reach = np.array([box.center().toTuple() for box in boxes]), np.array(boxes[0].size().toTuple()) / 2
+    return np.all(np.abs(pixels - centres[:, None]) < reach + margin, axis=2).sum(axis=1, dtype=float)

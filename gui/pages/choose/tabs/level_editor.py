@@ -1,5 +1,7 @@
 """A level curve that can be dragged."""
 
+from typing import NamedTuple
+
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
@@ -13,6 +15,15 @@ _REACH = 12
 _CLICK = 3
 
 
+class _Grip(NamedTuple):
+    """As things stood when the mouse went down. The layout may shift during the drag, so the height is the screen's."""
+
+    period: int
+    level_m: float
+    screen_y: float
+    metres_a_pixel: float
+
+
 class LevelEditor(TimeChart):
     dragged = Signal(int, float)
     """The period whose end level is held, and the level under the mouse."""
@@ -23,9 +34,8 @@ class LevelEditor(TimeChart):
     def __init__(self, units: Units) -> None:
         super().__init__(_("Level"), "m", units)
         self._handles = np.empty((0, 2))
-        self._held: tuple[int, QPointF] | None = None
+        self._held: _Grip | None = None
         self._moved = False
-        self._start_m = 0.0
         self.view.viewport().installEventFilter(self)
 
     def set_handles(self, moments: Moments, levels_m: Floats) -> None:
@@ -47,7 +57,7 @@ class LevelEditor(TimeChart):
         if not isinstance(event, QMouseEvent):
             return False
         if self._held:
-            self._drag(event, *self._held)
+            self._drag(event, self._held)
             return True
         period = self._period_near(event.position())
         self.view.viewport().setCursor(Qt.CursorShape.ArrowCursor if period is None else Qt.CursorShape.SizeVerCursor)
@@ -57,15 +67,17 @@ class LevelEditor(TimeChart):
             or event.button() != Qt.MouseButton.LeftButton
         ):
             return False
-        self._held, self._moved = (period, event.position()), False
-        self._start_m = float(self._handles[period, 1])
+        self._held = _Grip(
+            period, self._handles[period, 1], event.globalPosition().y(), self.plot.vb.viewPixelSize()[1]
+        )
+        self._moved = False
         # The scale must hold still under the mouse.
         self.plot.vb.disableAutoRange("y")
         self.picked.emit(period)
         return True
 
-    def _drag(self, event: QMouseEvent, period: int, pressed: QPointF) -> None:
-        rise = pressed.y() - event.position().y()
+    def _drag(self, event: QMouseEvent, grip: _Grip) -> None:
+        rise = grip.screen_y - event.globalPosition().y()
         if not event.buttons() & Qt.MouseButton.LeftButton:
             self._held = None
             self.plot.vb.enableAutoRange("y")
@@ -73,5 +85,5 @@ class LevelEditor(TimeChart):
                 self.dropped.emit()
         elif self._moved or abs(rise) > _CLICK:
             self._moved = True
-            level_m = np.clip(self._start_m + rise * self.plot.vb.viewPixelSize()[1], *self.plot.vb.viewRange()[1])
-            self.dragged.emit(period, round(float(level_m), 2))
+            level_m = np.clip(grip.level_m + rise * grip.metres_a_pixel, *self.plot.vb.viewRange()[1])
+            self.dragged.emit(grip.period, round(float(level_m), 2))
