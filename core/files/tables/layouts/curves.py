@@ -9,7 +9,7 @@ from core.files.tables.grid import Unusable
 from core.files.tables.layouts.choice import NAMED, UNFIT, UNNAMED, Candidate
 from core.files.tables.layouts.headings import Block, Heading, blocks, grouped, is_label, titles_in
 from core.files.tables.layouts.view import View
-from core.files.tables.layouts.vocabulary import Quantity, is_summary, squeezed
+from core.files.tables.layouts.vocabulary import Quantity, squeezed
 from core.files.tables.reading import Note
 from core.i18n import N_
 
@@ -22,7 +22,7 @@ _WORDS: dict[str, tuple[set[Quantity], set[Quantity]]] = {
     "discharge_capacity": ({"level"}, {"flow"}),
 }
 _UPSTREAM = re.compile("库水位|上游|坝前|坝上|泄流能力|泄洪|溢洪|forebay|reservoir level|spillway|capacity")
-_MOST_COLUMNS = 400
+_MOST_COLUMNS = 1000
 
 
 @dataclass
@@ -58,61 +58,47 @@ def _numbers(block: Block, column: int) -> list[float]:
 
 
 def _pairs(block: Block, key: str) -> Iterator[tuple[Pairs, int]]:
-    view = block.view
+    view, layout = block.view, N_("two rows") if block.view.flipped else N_("two columns")
+    numbers = {k: _numbers(block, k) for k in block.columns[:_MOST_COLUMNS]}
     numbers = {
-        k: figures for k in block.columns[:_MOST_COLUMNS] if (figures := _numbers(block, k)) or _is_unusable(block, k)
+        k: figures for k, figures in numbers.items() if figures or Unusable in map(type, view.column(k, block.rows))
     }
-    said = {k: block.heading(k).own_quantity for k in numbers if not block.heading(k).time_words - {"hour", "month"}}
     said = {
-        k: quantity for k, quantity in said.items() if quantity != "index" and not _counts_rows(numbers[k], quantity)
+        k: block.heading(k).own_quantity for k in numbers if not _is_key(block.heading(k), numbers[k], len(numbers))
     }
-    height_words, amount_words = _WORDS[key]
-    heights = [k for k, quantity in said.items() if quantity in height_words]
-    if sharper := [k for k in heights if said[k] != "level"]:
-        heights = sharper
-    unnamed = [k for k, quantity in said.items() if quantity is None]
-    named = [k for k, quantity in said.items() if quantity in amount_words]
-    if heights:
-        found = [(_owner(k, heights, named, max(said)), k) for k in named]
-        found += [(_owner(k, heights, unnamed, max(said)), k) for k in unnamed]
-        if (
-            len(named) == 1 < len(heights) and min(heights) > named[0]
-        ):  # One column of flows, and a level for each plant
-            found += [(k, named[0]) for k in heights[1:]]
-    elif named:
-        found = [(_owner(k, unnamed, named, max(said)), k) for k in named] if unnamed else []
-        found += [(k, named[0]) for k in unnamed[1:] if len(named) == 1 and named[0] < unnamed[0]]
-    else:
-        found = list(_guessed_pairs({k: numbers[k] for k in unnamed}, key))
+    columns = _paired_columns(said, numbers, key)
     for name, rows in _stations(block, numbers):
-        for height, amount in found:
-            own = [row for row in rows if not _is_summary_row(view, row, height)]
-            layout = N_("two rows") if view.flipped else N_("two columns")
-            pairs = Pairs(
-                view,
-                layout,
-                own,
-                height,
-                [amount] * len(own),
-                block.heading(height),
-                block.heading(amount),
-                block.name(amount),
-                name,
-            )
+        for height, amount in columns:
+            headings = block.heading(height), block.heading(amount)
+            pairs = Pairs(view, layout, rows, height, [amount] * len(rows), *headings, block.name(amount), name)
             if len(pairs.heights()) >= (1 if said[height] and said[amount] else 2):
                 yield pairs, _rank(pairs, key)
 
 
-def _is_unusable(block: Block, column: int) -> bool:
-    return Unusable in map(type, block.view.column(column, block.rows))
+def _is_key(heading: Heading, numbers: list[float], columns: int) -> bool:
+    """Whether a column dates or counts the rows."""
+    counts = heading.own_quantity is None and columns > 2 and numbers == list(range(1, max(len(numbers), 3) + 1))
+    return counts or heading.own_quantity == "index" or bool(heading.time_words - {"hour", "month"})
 
 
-def _counts_rows(numbers: list[float], quantity: Quantity | None) -> bool:
-    return quantity is None and len(numbers) > 3 and numbers == list(range(1, len(numbers) + 1))
-
-
-def _is_summary_row(view: View, row: int, column: int) -> bool:
-    return any(type(cell) is str and len(cell) < 12 and is_summary(cell) for cell in view.rows[row][: column + 1][-3:])
+def _paired_columns(
+    said: dict[int, Quantity | None], numbers: dict[int, list[float]], key: str
+) -> list[tuple[int, int]]:
+    """Each column of heights with a column of amounts that may go with it."""
+    height_words, amount_words = _WORDS[key]
+    heights = [k for k, quantity in said.items() if quantity in height_words]
+    heights = [k for k in heights if said[k] != "level"] or heights
+    unnamed = [k for k, quantity in said.items() if quantity is None]
+    named = [k for k, quantity in said.items() if quantity in amount_words]
+    if not heights and not named:
+        return list(_guessed_pairs({k: numbers[k] for k in unnamed}, key))
+    heights, unnamed = (heights, unnamed) if heights else (unnamed, [])
+    found = [(_owner(k, heights, amounts, max(said)), k) for amounts in (named, unnamed) for k in amounts if heights]
+    if len(named) == 1 and found:  # Levels side by side are for several plants, or on several datums.
+        owner = found[0][0]
+        beside = (k for k in heights if all(other in heights for other in range(*sorted((k, owner)))))
+        found += [(k, named[0]) for k in beside if k != owner]
+    return found
 
 
 def _owner(column: int, heights: list[int], amounts: list[int], last: int) -> int:

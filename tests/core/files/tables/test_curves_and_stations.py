@@ -28,6 +28,7 @@ CURVES = {
                                        [*POINTS[0], "死水位"], *POINTS[1:6], [], *POINTS[6:], ["注：黄海高程"]],
     "beside a tailwater curve": [[*HEADER, None, "下游水位", "流量"], *(
         [*point, None, *(RATING[k][::-1] if k < 4 else ())] for k, point in enumerate(POINTS))],
+    "remarks first": [["特征", *HEADER], *(["最高水位" if z == 251 else None, z, v] for z, v in POINTS)],
     "english": [["Elevation (m)", "Capacity (10^4 m3)"], *POINTS],
     "symbols": [["Z/m", "V/万m3"], *POINTS],
     "metres down and units across": [["库容表 单位：万m³"], ["水位", *range(10)], [240, *STORAGES[:10]], [250, *STORAGES[10:]]],
@@ -107,6 +108,19 @@ def test_columns_without_headers(tmp_path):
 )
 def test_tailwater(tmp_path, rows):
     assert read_table(xlsx(tmp_path, rows), "tailwater").curve == tuple(map(tuple, RATING))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["流量", "池潭", "良浅"], *([q, z + 9, z] for q, z in RATING)],
+        [["池潭尾水位", "良浅尾水位", "流量"], *([z + 9, z, q] for q, z in RATING)],
+    ],
+)
+def test_one_column_of_flows_for_several_levels(tmp_path, rows):
+    path = xlsx(tmp_path, rows)
+    assert len(question(path, "tailwater").choices) == 2
+    assert read_table(path, "tailwater", columns="良浅").curve == tuple(map(tuple, RATING))
 
 
 def test_the_other_curves_and_their_units(tmp_path):
