@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
+from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from core.hydrology.gaps import SUSPICION_LABELS, Mask, spans, suspects
@@ -27,6 +28,7 @@ from gui.widgets.table.series import Periods, SeriesTable
 from gui.widgets.text import button, label, restyle
 
 _MOST_FINDINGS = 2000
+_LAST_YEAR = 5000
 
 
 class RecordPane(Card):
@@ -65,6 +67,7 @@ class RecordPane(Card):
     def _add_heading(self) -> None:
         self.name, self.start = TextEntry(), DateEntry()
         self.name.committed.connect(self._rename)
+        self.start.setMaximumDate(QDate(_LAST_YEAR, 12, 31))
         self.start.committed.connect(lambda start: self._change(_("Change the start of a record"), start=start))
         self.step = Choice({step: _(text) for step, text in STEP_LABELS.items()})
         self.step.chosen.connect(self._change_step)
