@@ -36,7 +36,6 @@ from core.project.limits import (
 )
 from core.units import Units
 from gui.charts.chart import Chart
-from gui.charts.scales import show_scales
 from gui.theme import theme
 from gui.widgets.card import row
 from gui.widgets.fields import field_entry
@@ -221,7 +220,7 @@ class LimitEditor(QWidget):
         changes = changes_within([limit], np.array([first, last]))
         values = values_at(self.field, limit, changes[:-1])
         self.chart.clear()
-        show_scales(self.chart, not limit.is_empty)
+        self.chart.show_scales(not limit.is_empty)
         if not limit.is_empty and len(values):
             keep = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
             self.chart.steps(

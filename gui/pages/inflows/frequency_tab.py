@@ -14,7 +14,6 @@ from core.project import edits
 from core.project.inflow import reference_runoff_m3
 from core.project.model import PlanInflow
 from core.units import number_text
-from gui.charts.scales import show_scales
 from gui.document import Document
 from gui.pages.inflows.probability_paper import ProbabilityPaper, design_volume_m3
 from gui.widgets.card import GAP, Card, scrolled
@@ -137,7 +136,7 @@ class FrequencyTab(QWidget):
         except InputError as error:
             self._show_years(runoff_m3, choice)
             self.chart.clear()
-            show_scales(self.chart, False)
+            self.chart.show_scales(False)
             self.moments.clear()
             show_remark(
                 self.remark, [replace(each, message=str(each)) if each.station else each for each in error.problems]

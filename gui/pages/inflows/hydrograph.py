@@ -11,7 +11,6 @@ from core.i18n import _
 from core.model.case import Floats
 from gui.charts.chart import Chart
 from gui.charts.date_axis import moment_at
-from gui.charts.scales import show_scales
 from gui.theme import series_colour, theme
 
 _COLUMNS = 700
@@ -38,7 +37,7 @@ class Hydrograph(Chart):
         self._edges, self._flows = xs, flows_m3s
         self._curve = self.line([], [], name=name, colour=series_colour(0), width=1)
         self._curve.opts["antialias"] = False
-        show_scales(self, bool(np.isfinite(flows_m3s).any()))
+        self.show_scales(bool(np.isfinite(flows_m3s).any()))
         self._cursor.hide()
         self.plot.addItem(self._cursor, ignoreBounds=True)
         self.plot.setAutoVisible(y=True)

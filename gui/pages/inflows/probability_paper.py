@@ -13,7 +13,6 @@ from core.hydrology.pearson import Pearson3, paper_x, plotting_positions
 from core.i18n import _
 from core.units import Units
 from gui.charts.chart import Chart
-from gui.charts.scales import show_scales
 from gui.theme import series_colour, theme
 
 _TICKS = (0.1, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.9)
@@ -39,7 +38,7 @@ class ProbabilityPaper(Chart):
         self._years, volumes = list(runoff_m3), np.array(list(runoff_m3.values()))
         places, (left, design) = paper_x(plotting_positions(volumes)), paper_x([_CURVE[0], percent])
         self.clear()
-        show_scales(self, True)
+        self.show_scales(True)
         self.line(paper_x(_CURVE), fitted, name=_("Pearson III curve"), colour=series_colour(0), width=2)
         dots = self.points(places, volumes, name=_("Years on record"), colour=theme().muted)
         dots.sigClicked.connect(self._clicked)

@@ -14,7 +14,6 @@ from core.project.checks import derived_level_area
 from core.project.model import Points
 from core.units import Units
 from gui.charts.chart import Chart
-from gui.charts.scales import show_scales
 from gui.pages.stations.selection import Selection
 from gui.theme import series_colour, theme
 from gui.widgets.card import row
@@ -88,7 +87,7 @@ class CurvePane(QWidget):
         x, y = values.T[::-1] if self._upright else values.T
         whole = ~np.isnan(x + y)
         self.chart.clear()
-        show_scales(self.chart, bool(whole.any()))
+        self.chart.show_scales(bool(whole.any()))
         if whole.any():
             for key, level in levels.items():
                 ends, colour = [x[whole].min(), x[whole].max()], series_colour(_LEVEL_LINES[key])
