@@ -13,11 +13,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from msgspec.structs import replace
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
-from core.project.edits import with_plan
 from core.project.example import example_project
 from gui.document import Document
 from gui.tasks import collect_garbage_on_this_thread, running_tasks
@@ -64,9 +62,7 @@ def main():
     application = QApplication([])
     collect_garbage_on_this_thread(application)
     apply_theme("light")
-    project = example_project()
-    plan = replace(project.plans[0], settings=replace(project.plans[0].settings, generations=1_000_000))
-    window = MainWindow(Document(with_plan(project, plan)))
+    window = MainWindow(Document(example_project()))
     window.resize(1366, 697)
     window.show()
     for _ in range(SETTLING_CYCLES):

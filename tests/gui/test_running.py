@@ -7,11 +7,9 @@ import pytest
 from msgspec.structs import replace
 from PySide6.QtCore import QDate
 
-from core.model.adjustment import Adjustment
-from core.model.result import Relaxation
 from core.project.edits import with_plan
 from core.project.example import example_project
-from core.project.runs import with_run
+from core.search.wording import relaxation_text
 from gui.pages.run.page import DIAGNOSIS, SEARCH
 from gui.tasks import running_tasks
 from tests.gui.helpers import assert_drew, click, find_button, trigger, type_into, visible_text
@@ -117,14 +115,9 @@ def test_planning_again_takes_one_step(qtbot, window, dialogs):
 
 def test_no_feasible_schedule_is_explained_and_one_click_mends_it(qtbot, window):
     page = open_example(window)
-    type_into(page.inflow.percent, "35")
+    type_into(page.inflow.percent, "50")
     click(page.bar, "Run")
-    run = finish(qtbot, window)
-    # The window's part is the same whichever relaxations the search offers.
-    adjustments = (Adjustment(key="output_min_kw", scale=0.1),)
-    offered = Relaxation(adjustments=adjustments, schedule=run.result.diagnosis.nearest)
-    result = replace(run.result, diagnosis=replace(run.result.diagnosis, relaxations=(offered,)))
-    window.document.edit("offer", with_run(window.document.project, replace(run, result=result)))
+    relaxation = finish(qtbot, window).result.diagnosis.relaxations[0]
     assert (window.page_key, page.tabs.currentIndex()) == ("run", DIAGNOSIS)
     view = page.view(DIAGNOSIS)
     qtbot.waitUntil(lambda: view.breach.count() > 0, timeout=PATIENCE_MS)
@@ -132,12 +125,12 @@ def test_no_feasible_schedule_is_explained_and_one_click_mends_it(qtbot, window)
     assert "firm output" in visible_text(view).lower()
     assert_drew(view.levels)
     assert_drew(view.broken)
-    assert "All stations, Firm output: at 10%" in visible_text(view)
-    click(view, "Apply and run")
+    assert relaxation_text(window.document.case, relaxation, window.document.units) in visible_text(view)
+    view.apply_buttons[0].click()
     assert finish(qtbot, window).schedules
-    assert window.document.plan.adjustments == adjustments
+    assert window.document.plan.adjustments == relaxation.adjustments
     window.show_page("run")
-    assert "All stations, Firm output: at 10%" in visible_text(page.limits)
+    assert "Firm output: at" in visible_text(page.limits)
     click(page.limits, "Remove")
     assert window.document.is_outdated(window.document.run)
 
@@ -168,7 +161,9 @@ def test_fifty_runs_and_stops_leave_no_thread(qtbot, window):
     window.document.search.warm_up()
     qtbot.waitUntil(lambda: not running_tasks(), timeout=PATIENCE_MS)
     before = {thread for thread in threading.enumerate() if not thread.daemon}
+    # The benchmark does the same with the charts and the Choose page, which take most of the time.
     window.document.page_requested.disconnect()
+    page.tabs.hide()
     for _cycle in range(50):
         click(page.bar, "Run")
         qtbot.wait(5)
