@@ -5,6 +5,7 @@ SetCompressor /SOLID ${PACKING}
 !include "FileFunc.nsh"
 !include "LogicLib.nsh"
 !include "MUI2.nsh"
+!include "WordFunc.nsh"
 !include "x64.nsh"
 
 !define UNINSTALL_KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\Headrace"
@@ -17,8 +18,9 @@ SetCompressor /SOLID ${PACKING}
 !define NOT_WRITABLE 4
 !define OLD_WINDOWS 5
 
-InstallDir "$LOCALAPPDATA\Programs\Headrace"
-InstallDirRegKey HKCU "${UNINSTALL_KEY}" "InstallLocation"
+; NSIS falls back to this without a word when it cannot use /D=. ChooseFolder tells the two cases apart.
+!define NOT_GIVEN "$TEMP\not given\Headrace"
+InstallDir "${NOT_GIVEN}"
 AllowSkipFiles off
 BrandingText "Headrace ${VERSION}"
 !insertmacro VersionInfo "Headrace Setup"
@@ -70,6 +72,24 @@ Function .onInit
     MessageBox MB_ICONSTOP "$(OldWindows)" /SD IDOK
     SetErrorLevel ${OLD_WINDOWS}
     Quit
+  ${EndIf}
+  ${If} $INSTDIR == "${NOT_GIVEN}"
+    Call ChooseFolder
+  ${EndIf}
+FunctionEnd
+
+Function ChooseFolder
+  System::Call "kernel32::GetCommandLineW() w .r0" ; $CMDLINE has lost its /D=
+  ClearErrors
+  ${WordFind} $0 "/D=" "E+1{" $1
+  ${IfNot} ${Errors}
+    MessageBox MB_ICONSTOP "$(BadFolder)" /SD IDOK
+    SetErrorLevel ${NOT_WRITABLE}
+    Quit
+  ${EndIf}
+  ReadRegStr $INSTDIR HKCU "${UNINSTALL_KEY}" "InstallLocation"
+  ${If} $INSTDIR == ""
+    StrCpy $INSTDIR "$LOCALAPPDATA\Programs\Headrace"
   ${EndIf}
 FunctionEnd
 

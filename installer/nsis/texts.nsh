@@ -29,6 +29,9 @@
 !insertmacro Text NotWritable \
   "You may not write to $INSTDIR. Choose another folder." \
   "没有写入 $INSTDIR 的权限，请另选文件夹。"
+!insertmacro Text BadFolder \
+  "The folder after /D= cannot be used. Give its full path last, without quotes." \
+  "/D= 后的文件夹无法使用。请在命令末尾给出完整路径，不要加引号。"
 !insertmacro Text OldWindows \
   "Headrace needs 64-bit Windows 10 (version 1809 or later) or Windows 11." \
   "Headrace 需要 64 位 Windows 10（1809 或更高版本）或 Windows 11。"

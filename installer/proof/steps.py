@@ -19,6 +19,7 @@ from core.version import __version__
 from installer import HERE, NAME, SETUP
 from installer.proof import EVIDENCE, UNZIPPED, WORK
 from installer.proof.windows import PATIENCE_S, close, colours, is_running, open_windows, registry, screenshot, wait_for
+from installer.shipped.start_window import is_wine
 
 _HOME = Path(os.environ["LOCALAPPDATA"], "水电 调度 proof")
 _FOLDER = _HOME / "梯级 Headrace"
@@ -31,9 +32,10 @@ _USERS_FILES = {_FOLDER / "汛期.headrace", _EXAMPLES / "我的.headrace", _FOL
 _STILL_RUNNING, _NOT_WRITABLE = 3, 4
 
 
-def refuse_a_folder_that_cannot_be_written() -> None:
+def refuse_a_folder_that_cannot_be_used() -> None:
     (_HOME / "a file").touch()
     assert _setup(f"/D={_HOME / 'a file' / 'Headrace'}") == _NOT_WRITABLE
+    assert _setup(f'"/D={_FOLDER}"') == _NOT_WRITABLE
     assert registry(_UNINSTALL_KEY, "InstallLocation") is None
 
 
@@ -64,6 +66,10 @@ def open_the_window_from_the_start_menu() -> None:
 
 def open_a_project_by_its_association() -> None:
     shutil.copyfile(_EXAMPLES / "jinxi.headrace", _PROJECT)
+    if is_wine():
+        # Windows lays the user's file types over the machine's. Wine reads only the machine's.
+        for key in (".headrace", "Headrace.Project"):
+            assert _run(["reg", "copy", rf"HKCU\Software\Classes\{key}", rf"HKCR\{key}", "/s", "/f"]).returncode == 0
     with _window(_PROJECT, _FOLDER, "association.png") as window:
         wait_for("the project's name in the title", lambda: _PROJECT.stem in open_windows()[window])
 
@@ -105,7 +111,7 @@ def uninstall_silently() -> None:
 
 
 _STEPS: tuple[Callable[[], None], ...] = (
-    refuse_a_folder_that_cannot_be_written,
+    refuse_a_folder_that_cannot_be_used,
     install_silently,
     use_the_command_line,
     solve_the_example_without_compiling,

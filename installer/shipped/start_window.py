@@ -9,9 +9,13 @@ _ERROR_ICON = 0x10
 _FAILED = "Headrace 无法启动，请重新安装。\nHeadrace could not start. Please install it again."
 
 
+def is_wine() -> bool:
+    return hasattr(ctypes.windll.ntdll, "wine_get_version")
+
+
 def allow_for_wine() -> None:
     """Qt aborts when it asks wine for the accent colour."""
-    if hasattr(ctypes.windll.ntdll, "wine_get_version"):
+    if is_wine():
         from PySide6.QtGui import QGuiApplication
 
         QGuiApplication.setDesktopSettingsAware(False)
