@@ -46,8 +46,10 @@ def main() -> int:
 
 def _relay(command: list[str], environment: dict[str, str]) -> int:
     """Through pipes, because under wine Python cannot use a file of Linux as its output."""
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with subprocess.Popen(command, cwd=ROOT, env=environment, **pipes) as steps:
+    pipe = subprocess.PIPE
+    with subprocess.Popen(
+        command, cwd=ROOT, env=environment, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT
+    ) as steps:
         assert steps.stdout is not None
         for line in steps.stdout:
             sys.stdout.buffer.write(line)
@@ -86,6 +88,8 @@ def _chinese_windows(display: str) -> Iterator[dict[str, str]]:
         for command in (
             ["winecfg", "-v", "win10"],
             ["reg", "add", r"HKCU\Environment", "/v", "Path", "/t", "REG_EXPAND_SZ", "/d", _USERS_PATH, "/f"],
+            # Xvfb has no window manager, so wine must frame and maximise windows itself.
+            ["reg", "add", r"HKCU\Software\Wine\X11 Driver", "/v", "Managed", "/d", "N", "/f"],
         ):
             quiet = subprocess.DEVNULL
             subprocess.run(["wine", *command], env=environment, stdout=quiet, stderr=quiet, check=True)

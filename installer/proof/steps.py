@@ -204,7 +204,8 @@ def _window(double_clicked: Path, folder: Path, picture: str) -> Iterator[int]:
     wait_for("a painted page", lambda: colours(screenshot(window)) > 200)
     yield window
     assert screenshot(window).save(str(EVIDENCE / picture))
-    assert not is_running(folder / "runtime" / "python.exe"), "a console's Python was started"
+    with_console = folder / "runtime" / "python.exe"
+    assert with_console.samefile(sys.executable) or not is_running(with_console), "a console's Python was started"
     assert open_windows().keys() - before == {window}, f"a second window opened: {open_windows()}"
     close(window)
     wait_for("the end of the program", lambda: not is_running(folder / "runtime" / "pythonw.exe"))

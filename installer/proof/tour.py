@@ -25,10 +25,11 @@ _PATIENCE_S = 300
 
 
 class TouredApplication(QApplication):
-    def exec(self) -> int:
+    @staticmethod
+    def exec() -> int:
         # Shown in a box, an error would only make the tour wait.
         logging.getLogger().addHandler(_EndOnError(logging.ERROR))
-        window = next(widget for widget in self.topLevelWidgets() if isinstance(widget, MainWindow))
+        window = next(widget for widget in QApplication.topLevelWidgets() if isinstance(widget, MainWindow))
         _tour(window, Path(sys.argv[1]))
         return 0
 
@@ -89,5 +90,5 @@ if __name__ == "__main__":
             import_module(module.name)
     import_module("start_window").allow_for_wine()
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
-    gui.application.QApplication = TouredApplication
+    gui.application.QApplication = TouredApplication  # type: ignore[misc]
     sys.exit(gui.application.run_window(None, "zh"))
