@@ -83,6 +83,7 @@ class Autosave(QObject):
         self._timer = QTimer(self, singleShot=True, interval=DELAY_MS)
         self._timer.timeout.connect(self._write)
         document.changed.connect(self._follow)
+        document.reset.connect(self._follow)
         document.saved_state_changed.connect(self._follow)
 
     def adopt(self, slot: Slot) -> None:

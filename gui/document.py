@@ -25,7 +25,7 @@ class Document(QObject):
     opened = Signal()
     """Another project has taken the place of the last."""
     reset = Signal()
-    """The pages must be built again."""
+    """The pages must be built again. It stands in for `changed`."""
     saved_state_changed = Signal()
     page_requested = Signal(str)
     """Emit `stations`, `inflows`, `run` or `choose` to go to that page."""
@@ -122,7 +122,8 @@ class Document(QObject):
         self.view_state.clear()
         self.opened.emit()
         self.rebuild_pages()
-        self.undo_stack.clear()
+        if self.undo_stack.count():
+            self.undo_stack.clear()
 
     def mark_saved(self, project: Project, path: Path) -> None:
         self._saved, self.path = project, path
@@ -131,7 +132,6 @@ class Document(QObject):
     def rebuild_pages(self) -> None:
         self._units_of_pages = self.units
         self.reset.emit()
-        self.changed.emit()
 
     def _swap(self, project: Project, plan_id: str) -> None:
         self._project, self._plan_id = project, plan_id

@@ -27,13 +27,16 @@ def report():
     print(*(name for name in ("numba", "scipy", "openpyxl", "highspy") if name in sys.modules), flush=True)
     os._exit(0)
 
-def painted(window, event):
-    if sys.argv[1] == "frame":
-        report()
-    elif window.page_key:
-        QTimer.singleShot(0, report)
+def show_run_page(window, key):
+    show_page(window, key)
+    from gui.charts.chart import Chart
+    Chart.showEvent = lambda chart, event: QTimer.singleShot(0, lambda: (window.repaint(), report()))
 
-MainWindow.paintEvent = painted
+show_page = MainWindow.show_page
+if sys.argv[1] == "frame":
+    MainWindow.paintEvent = lambda window, event: report()
+else:
+    MainWindow.show_page = show_run_page
 main.main([])
 """
 

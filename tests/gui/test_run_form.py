@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 from PySide6.QtCore import QDate, Qt
 
-from gui.pages.run.page import INPUTS
+from gui.pages.run.inputs_view import InputsView
 from tests.gui.helpers import assert_drew, click, trigger, type_into, visible_text
 
 
@@ -22,8 +22,10 @@ def reservoir(page):
     return page.document.case.station(page.document.case.peak_level_station)
 
 
-def test_levels_limits_and_inflow_are_plotted_before_the_run(page):
-    view = page.view(INPUTS)
+def test_levels_limits_and_inflow_are_plotted_before_the_run(qtbot, page):
+    qtbot.waitUntil(lambda: page.findChild(InputsView) is not None)
+    view = page.findChild(InputsView)
+    qtbot.wait(20)
     assert_drew(view.levels)
     assert_drew(view.flows)
     assert {"Highest level", "Lowest level", "Start level", "End level"} == set(view.levels.legend.entries)
@@ -59,6 +61,12 @@ def test_inflow_comes_from_a_typical_year_or_from_dates_at_a_percentage(page):
     assert sum(reservoir(page).local_inflow_m3s) == pytest.approx(dry / 2)
     type_into(page.inflow.frequency, "33")
     assert page.inflow.wetness.currentText() == "Other"
+    click(page, "How the year is chosen")
+    pick(page.inflow.year, "1999")
+    assert "Typical year 1999" in visible_text(page.inflow)
+    unscaled = reservoir(page).local_inflow_m3s
+    click(page, "Scale to the design volume")
+    assert reservoir(page).local_inflow_m3s != unscaled
     pick(page.inflow.source, "Records of other dates")
     record = page.document.project.records[0]
     first = (page.inflow.start.value() - record.start).days

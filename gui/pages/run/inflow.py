@@ -65,6 +65,7 @@ class InflowCard(PlanCard):
         self.body.addWidget(self.details)
 
     def _connect(self) -> None:
+        self.details.toggle.toggled.connect(self.refresh)
         self.source.chosen.connect(self._set_source)
         self.wetness.chosen.connect(self._set_frequency)
         self.frequency.committed.connect(self._set_frequency)
@@ -101,7 +102,8 @@ class InflowCard(PlanCard):
         if self.wetness.currentIndex() < 0:
             self.wetness.set_value(None)
         try:
-            years = list(reference_runoff_m3(project, choice))
+            # Ranking decades of records is too slow to do for a list that is folded away.
+            years = list(reference_runoff_m3(project, choice)) if self.details.toggle.isChecked() else []
         except InputError:
             years = []
         self.year.set_choices({None: _("Nearest to the design volume")} | {y: str(y) for y in years}, choice.year)

@@ -50,6 +50,8 @@ class RunPage(Page):
             self.tabs.addTab(holder, _(title))
         self._lay_out()
         self.tabs.currentChanged.connect(self.view)
+        # The form is painted before the first charts are built, so that neither stalls the window for long.
+        QTimer.singleShot(_LAYOUT_MS, self, lambda: self.view(self.tabs.currentIndex()))
         document.search.changed.connect(self._follow_search)
         document.search.finished.connect(self._go_on)
 
@@ -96,7 +98,8 @@ class RunPage(Page):
         if diagnosed is None and self.tabs.currentIndex() == DIAGNOSIS:
             self.view(INPUTS)
         self.tabs.setTabVisible(DIAGNOSIS, diagnosed is not None)
-        self.view(DIAGNOSIS if diagnosed not in (None, self._diagnosed_run) else self.tabs.currentIndex())
+        if diagnosed not in (None, self._diagnosed_run):
+            self.view(DIAGNOSIS)
         self._diagnosed_run = diagnosed
         self._follow_search()
 
