@@ -39,16 +39,18 @@ class Export(Activity):
 
     def _export(self) -> None:
         selection, document = self._selection, self._selection.document
+        # Settled before any dialog: a search may end, and take the page, while one is open.
+        run_id, index, work = selection.run.id, selection.index, self._workbook()
+        name = " ".join([document.title, document.plan.title, selection.offer.short_title(index)])
         if not self._warned():
             return
-        name = " ".join([document.title, document.plan.title, selection.offer.short_title(selection.index)])
         path = choose_file_to_save(self, _("Export the plan"), f"{name}.xlsx", [f"{_('Excel workbook')} (*.xlsx)"])
         if path is None:
             return
-        if selection.index is not None:
+        if index is not None:
             # Until now it may only have been the recommendation, which the weights move.
-            selection.select(selection.index)
-        self.start(self._workbook(), partial(self._save, path))
+            selection.select(index, run_id)
+        self.start(work, partial(self._save, path))
 
     def _warned(self) -> bool:
         """False if the user thinks better of it."""

@@ -12,7 +12,7 @@ from core.model.fields import Objective
 from core.model.result import Schedule
 from core.project.added import with_added
 from core.project.model import AddedSchedule, Pin, Run
-from core.project.runs import add_schedule, with_run
+from core.project.runs import add_schedule, pin_schedule, with_run
 from gui.document import Document
 from gui.pages.choose.offer import Offer, Range
 from gui.tasks import Task, start_task
@@ -115,8 +115,14 @@ class Selection(QObject):
         if self.offer.balanced is not None:
             self.select(self.offer.balanced)
 
-    def select(self, index: int) -> None:
-        self.change_run(_("Choose a schedule"), replace(self.run, chosen=index), merge=("choose", self.run.id))
+    def select(self, index: int, run_id: str = "") -> None:
+        """Of the run on show, unless another is named."""
+        run = self.document.project.run(run_id or self.run.id)
+        self.change_run(_("Choose a schedule"), replace(run, chosen=index), merge=("choose", run.id))
+
+    def pin(self, text: str, run_id: str, index: int, name: str | None) -> None:
+        """None unpins. The run is named because a search may end, and take the page, while a name is typed."""
+        self.change_run(text, pin_schedule(self.document.project.run(run_id), index, name))
 
     def change_run(self, text: str, run: Run, *, merge: object = None) -> None:
         self.document.edit(text, with_run(self.document.project, run), merge=merge)

@@ -6,7 +6,6 @@ from core.analysis.ranking import BALANCED_LABEL, EXTREME_LABELS, trade_off_text
 from core.i18n import _
 from core.model.result import Schedule
 from core.project.added import without_added
-from core.project.runs import pin_schedule
 from gui.pages.choose.export import Export
 from gui.pages.choose.figures import bare_figure
 from gui.pages.choose.parts import Tile, column, say, squeezable
@@ -37,10 +36,8 @@ class Summary(QWidget):
 
     def _show(self) -> None:
         selection, simulation = self._selection, self._selection.simulation
-        schedule, added = (
-            simulation.schedule if simulation else selection.schedule,
-            selection.offer.added(selection.index),
-        )
+        schedule = simulation.schedule if simulation else selection.schedule
+        added = selection.offer.added(selection.index)
         title = " · ".join(filter(None, [selection.offer.title(selection.index), added.note if added else ""]))
         self.title.setText(title)
         self.title.setToolTip(tooltip(title))
@@ -87,12 +84,12 @@ class Summary(QWidget):
         return _("Against {name}: {trade_off}").format(name=_(name), trade_off=words)
 
     def _toggle_pin(self) -> None:
-        selection, index = self._selection, self._selection.index
+        selection, run_id, index = self._selection, self._selection.run.id, self._selection.index
         assert index is not None
         if selection.offer.pin_name(index) is not None:
-            selection.change_run(_("Unpin"), pin_schedule(selection.run, index, None))
+            selection.pin(_("Unpin"), run_id, index, None)
         elif name := ask_text(self, _("A name for this schedule:"), selection.offer.short_title(index)):
-            selection.change_run(_("Pin a schedule"), pin_schedule(selection.run, index, name))
+            selection.pin(_("Pin a schedule"), run_id, index, name)
 
     def _remove_added(self) -> None:
         assert self._selection.index is not None

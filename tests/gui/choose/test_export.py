@@ -39,6 +39,20 @@ def test_exporting_the_recommendation_makes_it_the_choice(page, dialogs, tmp_pat
     assert page.document.run.chosen == page.selection.offer.balanced
 
 
+def test_a_search_that_ends_meanwhile_does_not_change_what_is_exported(page, dialogs, tmp_path):
+    click_cell(page.explorer.list.table, 2)
+    document, wanted = page.document, page.document.run.schedules[2]
+
+    def while_a_run_arrives(dialog):
+        document.edit("Run", with_a_run(document.project, shapes=[(0, 10)]))
+        dialog.selectedFiles = lambda: [str(tmp_path / "plan.xlsx")]
+        return True
+
+    exported(page, dialogs, while_a_run_arrives)
+    assert pytest.approx(wanted.energy_kwh / 1000) in cells(load_workbook(tmp_path / "plan.xlsx").worksheets[0])
+    assert [run.chosen for run in document.project.runs] == [2, None]
+
+
 def test_a_schedule_that_breaks_a_limit_exports_only_after_a_warning(page, dialogs, tmp_path):
     type_cell(open_tab(page.details.tabs, "Adjust").table, 12, 2, "0.5")
     exported(page, dialogs, None)

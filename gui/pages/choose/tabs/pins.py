@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter, QWidget
@@ -10,7 +9,6 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter, QWidget
 from core.analysis.differences import differences, unlike_text
 from core.i18n import _
 from core.project.model import Pin, Run
-from core.project.runs import pin_schedule
 from gui.pages.choose.offer import run_title
 from gui.pages.choose.parts import centred, column
 from gui.pages.choose.tabs.comparison import DifferencesTable
@@ -120,14 +118,14 @@ class PinsTab(Tab):
 
     def _select(self) -> None:
         run, pin = self._pins[self.list.currentRow()]
-        self.selection.change_run(_("Choose a schedule"), replace(run, chosen=pin.index))
+        self.selection.select(pin.index, run.id)
         self.selection.document.select_run(run.id)
 
     def _rename(self) -> None:
         run, pin = self._pins[self.list.currentRow()]
         if name := ask_text(self, _("A name for this schedule:"), pin.name):
-            self.selection.change_run(_("Rename"), pin_schedule(run, pin.index, name))
+            self.selection.pin(_("Rename"), run.id, pin.index, name)
 
     def _unpin(self) -> None:
         run, pin = self._pins[self.list.currentRow()]
-        self.selection.change_run(_("Unpin"), pin_schedule(run, pin.index, None))
+        self.selection.pin(_("Unpin"), run.id, pin.index, None)
