@@ -11,7 +11,7 @@ from core.analysis.practice import FORESIGHT_CAVEAT, SOURCE_LABELS, Baseline, Ga
 from core.i18n import _
 from core.problems import InputError
 from core.project.edits import with_station
-from core.project.model import Project, ProjectStation
+from core.project.model import ProjectStation
 from gui.pages.choose.breaches import broken_limits_text
 from gui.pages.choose.figures import bare_figure
 from gui.pages.choose.parts import Switch, Tile, centred, column, say
@@ -29,8 +29,7 @@ if TYPE_CHECKING:
     from core.hydraulics.simulation import Simulation
 
 
-def _compare(project: Project, simulation: "Simulation", source: Source) -> tuple[Baseline, Gain, list[Difference]]:
-    baseline = project_baseline(project, simulation, source)
+def _compare(simulation: "Simulation", baseline: Baseline) -> tuple[Baseline, Gain, list[Difference]]:
     return baseline, gain_over(simulation, baseline), differences([simulation, baseline.simulation])
 
 
@@ -39,6 +38,7 @@ class PracticeTab(Tab):
 
     def build(self) -> None:
         self._task: Task | None = None
+        self._lasting: tuple[object, Baseline] | None = None
         self.switch = Switch(*map(_, SOURCE_LABELS.values()))
         self._edit = button("", self._edit_source, "quiet")
         self.gain, self.ours, self.theirs, self.stored = Tile(), Tile(), Tile(), Tile()
@@ -83,18 +83,24 @@ class PracticeTab(Tab):
         self._edit.setEnabled(self._own_station() is not None)
         if self._task:
             self._task.abandon()
-        if not any(s.operating_chart if source == "chart" else s.recorded_levels for s in project.stations):
+        given = {s.id for s in project.stations if (s.operating_chart if source == "chart" else s.recorded_levels)}
+        if not given:
             self._say(
                 _("Enter the plant's operating chart to see what this schedule gains over it.")
                 if source == "chart"
                 else _("Enter or import the levels recorded on the plan's dates to see the gain over them.")
             )
             return
+        # Where practice is given for every reservoir, it is the same whichever schedule it is held against.
+        key = (source, simulation.case, project.stations) if given >= simulation.schedule.storage_m3.keys() else None
+        if key and self._lasting and self._lasting[0] == key:
+            self._show(simulation, key, *_compare(simulation, self._lasting[1]))
+            return
         self.message.setText(_("Simulating…"))
         self._task = start_task(
             self,
-            lambda job: _compare(project, simulation, source),
-            done=lambda answer: self._show(simulation, *answer),
+            lambda job: _compare(simulation, project_baseline(project, simulation, source)),
+            done=lambda answer: self._show(simulation, key, *answer),
             failed=self._fail,
         )
 
@@ -109,7 +115,10 @@ class PracticeTab(Tab):
         else:
             report_failure(error)
 
-    def _show(self, simulation: "Simulation", baseline: Baseline, gain: Gain, rows: list[Difference]) -> None:
+    def _show(
+        self, simulation: "Simulation", key: object, baseline: Baseline, gain: Gain, rows: list[Difference]
+    ) -> None:
+        self._lasting = key, baseline
         self.message.hide()
         self._content.show()
         names, pair = (_("This schedule"), _(SOURCE_LABELS[baseline.source])), (simulation, baseline.simulation)
