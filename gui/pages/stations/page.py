@@ -211,8 +211,9 @@ class StationsPage(Page):
 
     def _tab_chosen(self, number: int) -> None:
         self.document.view_state[_TAB] = key = list(_TABS)[number]
-        self._pane(key)
-        breathe()
+        if key not in self._panes:
+            self._pane(key).show_station(self._selection())
+            breathe()
         self.refresh()
 
     def pane_of(self, key: str) -> Any:
