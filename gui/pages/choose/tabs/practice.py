@@ -91,8 +91,9 @@ class PracticeTab(Tab):
                 else _("Enter or import the levels recorded on the plan's dates to see the gain over them.")
             )
             return
-        # Where practice is given for every reservoir, it is the same whichever schedule it is held against.
-        key = (source, simulation.case, project.stations) if given >= simulation.schedule.storage_m3.keys() else None
+        # Where practice is given for every reservoir, it and its notes depend only on where the schedule ends.
+        ends = {key: round(simulation.stations[key].level_m[-1], 2) for key in simulation.schedule.storage_m3}
+        key = (source, simulation.case, project.stations, ends) if given >= ends.keys() else None
         if key and self._lasting and self._lasting[0] == key:
             self._show(simulation, key, *_compare(simulation, self._lasting[1]))
             return
