@@ -76,6 +76,7 @@ def _chinese_windows(display: str) -> Iterator[dict[str, str]]:
     subprocess.run(["localedef", "-i", "zh_CN", "-f", "UTF-8", WORK / "zh_CN.UTF-8"], check=True)
     environment = os.environ | {
         "DISPLAY": display,
+        "HOME": str(WORK),  # Wine links its Desktop and Documents into it.
         "LOCPATH": str(WORK),
         "LC_ALL": "zh_CN.UTF-8",
         "WINEPREFIX": str(WORK / "prefix"),
