@@ -92,11 +92,11 @@ def _chinese_windows(display: str) -> Iterator[dict[str, str]]:
             # Xvfb has no window manager, so wine must frame and maximise windows itself.
             ["reg", "add", r"HKCU\Software\Wine\X11 Driver", "/v", "Managed", "/d", "N", "/f"],
         ):
-            quiet = subprocess.DEVNULL
-            subprocess.run(["wine", *command], env=environment, stdout=quiet, stderr=quiet, check=True)
+            subprocess.run(["wine", *command], env=environment, stdout=subprocess.DEVNULL, check=True)
         yield environment
     finally:
-        subprocess.run(["wineserver", "--kill"], env=environment)
+        for option in ("--kill", "--wait"):
+            subprocess.run(["wineserver", option], env=environment)
 
 
 if __name__ == "__main__":

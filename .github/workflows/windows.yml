@@ -33,6 +33,9 @@ jobs:
         run: |
           sudo apt-get update
           sudo apt-get install -y libegl1 libgl1 libxkbcommon0 libdbus-1-3 libfontconfig1 fonts-noto-cjk
+      - name: Show Qt's offscreen platform where the fonts are
+        if: runner.os == 'Windows'
+        run: Add-Content $env:GITHUB_ENV "QT_QPA_FONTDIR=$env:WINDIR\Fonts"
       - run: python -m installer.pinned_tests
 
   installer:

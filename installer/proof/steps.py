@@ -43,7 +43,7 @@ def install_silently() -> None:
     assert _setup(f"/D={_FOLDER}") == 0
     assert registry(_UNINSTALL_KEY, "InstallLocation") == str(_FOLDER)
     assert registry(_UNINSTALL_KEY, "DisplayVersion") == __version__
-    assert registry("Environment", "Path") == ";".join(filter(None, [_PATH_BEFORE, str(_FOLDER / "bin")]))
+    assert _entries(registry("Environment", "Path")) == [*_entries(_PATH_BEFORE), str(_FOLDER / "bin")]
     assert not os.access(_EXAMPLES / "jinxi.headrace", os.W_OK), "the example can be saved over"
     assert _kernels(), "no kernel was compiled"
 
@@ -84,7 +84,7 @@ def run_and_export_in_the_window() -> None:
 def use_the_portable_copy() -> None:
     _solve(UNZIPPED / NAME, "便携版 导出")
     with _window(UNZIPPED / NAME / "Headrace.exe", UNZIPPED / NAME, "portable.png"):
-        pass
+        assert not is_running(_FOLDER / "runtime" / "pythonw.exe"), "the installed copy opened instead"
 
 
 def upgrade_in_place() -> None:
@@ -152,6 +152,10 @@ def _run(command: str | list[str | Path], user: str = "user") -> subprocess.Comp
         errors="replace",
         timeout=4 * PATIENCE_S,
     )
+
+
+def _entries(path: str | None) -> list[str]:
+    return [entry for entry in (path or "").split(";") if entry]
 
 
 def _setup(options: str = "") -> int:

@@ -36,7 +36,7 @@ class TouredApplication(QApplication):
 
 class _EndOnError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), flush=True)
+        print(record.getMessage(), file=sys.stderr, flush=True)
         os._exit(1)
 
 

@@ -24,7 +24,10 @@ def edited_path(path: str, folder: str, *, wanted: bool) -> str:
     others = [entry for entry in entries if entry.strip('"').rstrip("\\").lower() != folder.lower()]
     if not wanted:
         return ";".join(others)
-    return path if others != entries else ";".join([*entries, folder])
+    if others != entries:
+        return path
+    # Windows' own ends with a semicolon, and an empty entry in the middle means the current folder to some programs.
+    return f"{path}{folder};" if path.endswith(";") else ";".join([*entries, folder])
 
 
 def edit_user_path(*, wanted: bool) -> None:

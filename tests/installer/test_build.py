@@ -67,6 +67,7 @@ def test_the_users_path_comes_back_as_it_was(path):
     folder = r"D:\梯级 Headrace\bin"
     added = edited_path(path, folder, wanted=True)
     assert added.split(";").count(folder) == 1
+    assert added.count(";;") == path.count(";;")
     assert edited_path(added, folder, wanted=True) == added
     assert edited_path(added, folder, wanted=False) == path
 
