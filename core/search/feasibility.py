@@ -16,7 +16,7 @@ PAPER_GENERATIONS = 7000
 _PAPER_BUDGET = 1_000_000_000  # station-periods
 _PATIENCE = 1000
 _RESCUE_BUDGET = 20_000_000
-_RESCUE_STARTS = 4
+_RESCUE_GAPS = (AFAR, AFAR, 1e-3, NEARBY)
 
 
 def leader_of(swarm: Swarm) -> Point:
@@ -62,12 +62,11 @@ def banded_swarm(shop: Workshop) -> Generator[None, None, Floats]:
 def rescue(shop: Workshop, rounds: int) -> Steps:
     """Limits need not enclose a convex set, so local searches start from several places, with PPSO between them."""
     refiner, generations = shop.refiner, min(_RESCUE_BUDGET // shop.generation_size + 1, 300)
-    for _ in range(rounds):
+    for turn in range(rounds):
         assert shop.nearest is not None
-        starts = scattered(shop.river, _RESCUE_STARTS, shop.new_stream())
-        starts[1] = band.sampled(shop.river, 1, shop.new_stream())[0]
-        starts[0] = starts[2] = shop.nearest.storage
-        tasks = list(zip(starts, (AFAR, AFAR, NEARBY, 1e-3), strict=True))
+        starts = band.sampled(shop.river, len(_RESCUE_GAPS), shop.new_stream())
+        starts[turn % len(starts)] = shop.nearest.storage
+        tasks = list(zip(starts, _RESCUE_GAPS, strict=True))
         points = yield from shop.in_parallel(
             lambda task: refiner.refine(task[0], Goal(gap=task[1])), tasks, shop.fraction + 0.01, shop.keep
         )

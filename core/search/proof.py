@@ -153,13 +153,14 @@ class _Enclosure:
         firm = np.maximum(series[at.OUTPUT_MIN] - _POWER, 0)
         highest = _forebay_range(station, self._periods)[1]
         drop = np.zeros(self._periods)
-        head = np.full(self._periods, station.fixed_head_m or 0.0)
+        head = gross_head = np.full(self._periods, station.fixed_head_m or 0.0)
         least_turbined = np.maximum(series[at.TURBINE_MIN] - _FLOW, 0)
         for _ in range(4):  # more flow raises the tailwater, and less head needs more flow
             if station.tailwater:
                 drop = read_extended(station.tailwater, np.maximum(least_flow, least_turbined))
                 if pool_below:
                     drop = np.maximum(drop, _forebay_range(pool_below, self._periods)[0])
+                gross_head = np.maximum(highest - drop - (station.head_loss_m or 0), 0)
                 drop += (station.head_loss_m or 0) + (station.head_loss_s2_m5 or 0) * least_turbined**2
                 head = np.maximum(highest - drop, 0)
             least_turbined = np.minimum(np.maximum(least_turbined, firm / (coefficient * np.maximum(head, 1e-6))), 1e9)
@@ -167,8 +168,8 @@ class _Enclosure:
         linear.require([(1, turbined), (-1, release)], most=_FLOW)
         ceiling = series[at.OUTPUT_MAX]
         if station.expected_output:
-            reached = [np.where(head >= x, y, 0) for x, y in station.expected_output]
-            ends = (read_held(station.expected_output, head), read_held(station.expected_output, 0 * head))
+            reached = [np.where(gross_head >= x, y, 0) for x, y in station.expected_output]
+            ends = (read_held(station.expected_output, gross_head), read_held(station.expected_output, 0 * head))
             ceiling = np.minimum(ceiling, np.max([*reached, *ends], axis=0))
         output = linear.unknowns(firm, ceiling)
         linear.require([(1, output), (-coefficient * head, turbined)], most=0)
