@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from core.files.disk import file_problem
-from core.files.inputs import find_plan, load_case, open_project
+from core.files.inputs import open_plan
 from core.i18n import _
 from core.model.case import Case
 from core.model.settings import Settings
@@ -27,5 +27,4 @@ def opened_plan(arguments: argparse.Namespace) -> tuple[Project, Plan, Case]:
         if not path.parent.is_dir():
             raise InputError(file_problem(output, _("its folder does not exist")))
         taken.append(path)
-    project = open_project(arguments.input)
-    return project, find_plan(project, arguments.plan), load_case(arguments.input, arguments.plan)
+    return open_plan(arguments.input, arguments.plan)

@@ -56,7 +56,9 @@ def run(arguments: argparse.Namespace) -> int:
         from core.files.plan_workbook.writer import write_plan
 
         chosen, inflow = result.schedules[recommended(result.schedules, case.objectives)], assumed_inflow(project, plan)
-        write_plan(arguments.xlsx, case, chosen, front=result.schedules, units=project.units, inflow=inflow, settings=settings)
+        write_plan(
+            arguments.xlsx, case, chosen, front=result.schedules, units=project.units, inflow=inflow, settings=settings
+        )
     elif arguments.xlsx:
         print(_("No workbook was written, because there is no feasible schedule."), file=sys.stderr)
     return SUCCESS if result.schedules else NO_SCHEDULE
@@ -98,11 +100,19 @@ def _interrupt_calls(stop: Callable[[], None]) -> Iterator[None]:
 def _print_summary(case: Case, result: Result, units: Units) -> None:
     from core.hydraulics.simulation import Simulator
 
-    print(_("{count} feasible schedules in {seconds} s").format(count=len(result.schedules), seconds=f"{result.seconds:.1f}"))
+    print(
+        _("{count} feasible schedules in {seconds} s").format(
+            count=len(result.schedules), seconds=f"{result.seconds:.1f}"
+        )
+    )
     for key in case.objectives:
         values = sorted((getattr(schedule, key) for schedule in result.schedules), reverse=key == "energy_kwh")
         best, worst = (units.text(value, OBJECTIVE_UNITS[key]) for value in (values[0], values[-1]))
-        print(_("{objective}: {best} at best, {worst} at worst").format(objective=_(OBJECTIVE_LABELS[key]), best=best, worst=worst))
+        print(
+            _("{objective}: {best} at best, {worst} at worst").format(
+                objective=_(OBJECTIVE_LABELS[key]), best=best, worst=worst
+            )
+        )
     simulator = Simulator(case)
     plain_kwh = simulator.simulate(result.schedules[0].storage_m3).plain_energy_kwh
     print(_("Plain energy of the richest schedule: {energy}").format(energy=units.text(plain_kwh, "kWh")))

@@ -199,10 +199,15 @@ def score(river: River, storage: Floats, state: State, scores: Floats) -> None:
         energy += totals[at.ENERGY, t]
         violation += totals[at.VIOLATION, t]
     links = river.links[river.level_station]
-    fullest = largest(storage[links[at.RESERVOIR]], river.window_first + 1, river.window_end + 1)
+    stored, peak = storage[links[at.RESERVOIR]], totals[at.PEAK_RELEASE]
+    fullest, level_bulk, release_bulk = largest(stored, river.window_first + 1, river.window_end + 1), 0.0, 0.0
+    for t in range(uint64(river.window_first), uint64(river.window_end)):
+        level_bulk += stored[t + ONE] ** 2
+        release_bulk += peak[t] ** 2
+    scores[at.LEVEL_BULK], scores[at.RELEASE_BULK] = level_bulk, release_bulk
     scores[at.LOST_ENERGY] = -energy
     scores[at.TOP_LEVEL] = value_at(river, links[at.LEVEL_CURVE], fullest)
-    scores[at.TOP_RELEASE] = largest(totals[at.PEAK_RELEASE], river.window_first, river.window_end)
+    scores[at.TOP_RELEASE] = largest(peak, river.window_first, river.window_end)
     scores[at.VIOLATION_DEGREE] = violation
 
 

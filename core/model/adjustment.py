@@ -12,7 +12,7 @@ from core.model.fields import CASCADE_OUTPUT_MIN, FIELDS
 
 
 class Adjustment(Struct, frozen=True, kw_only=True):
-    """Turns a field's value into `value * scale + shift`; of a curve, its second column. A field that the case leaves out stays out."""
+    """Turns a field's value into `value * scale + shift`; of a curve, its second column. An absent field stays so."""
 
     key: str
     station: str | None = None

@@ -99,7 +99,7 @@ def draft_case(project: Project, plan: Plan) -> tuple[dict[str, Any], list[Probl
 def _adjustment_problems(plan: Plan) -> Iterator[Problem]:
     for index, change in enumerate(plan.adjustments):
         known = change.key == CASCADE_OUTPUT_MIN.key or (
-            change.key in FIELDS and FIELDS[change.key].shape in ("number", "series")
+            change.key in FIELDS and FIELDS[change.key].shape != "flag"
         )
         fault = number_fault(change.scale, None) or number_fault(change.shift, None)
         if fault or not known:

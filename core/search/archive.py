@@ -1,6 +1,5 @@
 """Elite set II: the feasible schedules that nothing dominates, thinned by niching."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +58,10 @@ def _remove(archive: Archive, member: int) -> None:
 
 @inner
 def _most_crowded(archive: Archive) -> int:
-    """The member with the highest niche count, never the best in an objective."""
+    """The member with the highest niche count, never the best in an objective.
+
+    Distance counts only the objectives in which the member is ahead, so of two neighbours the poorer one goes.
+    """
     scores, size = archive.scores, archive.size[0]
     extremes = (0, 0, 0)
     for objective in archive.objectives:
@@ -69,14 +71,16 @@ def _most_crowded(archive: Archive) -> int:
             worst = max(worst, scores[member, objective])
         archive.spans[objective] = max(worst - scores[best, objective], 1e-12)
         extremes = (best, extremes[0], extremes[1]) if objective != archive.objectives[0] else (best, best, best)
-    radius, crowded, highest = 4 / size, size - 1, -1.0
+    crowded, highest = size - 1, -1.0
     for member in range(size):
         count = 0.0
         for other in range(size):
-            distance = 0.0
+            distance = 1e-30
             for objective in archive.objectives:
-                distance += ((scores[member, objective] - scores[other, objective]) / archive.spans[objective]) ** 2
-            count += max(1 - math.sqrt(distance) / radius, 0.0)
+                distance += (
+                    max(scores[other, objective] - scores[member, objective], 0) / archive.spans[objective]
+                ) ** 2
+            count += (other != member) / distance**2
         if count > highest and member != extremes[0] and member != extremes[1] and member != extremes[2]:
             crowded, highest = member, count
     return crowded
@@ -84,7 +88,7 @@ def _most_crowded(archive: Archive) -> int:
 
 @kernel
 def offer(archive: Archive, position: Floats, scores: Floats) -> bool:
-    """Take a schedule in if it is feasible and nothing covers it."""
+    """Take a schedule in if it is feasible and nothing covers it. Says whether it stayed."""
     if scores[at.VIOLATION_DEGREE] > 0:
         return False
     for member in range(archive.size[0]):
@@ -96,5 +100,7 @@ def offer(archive: Archive, position: Floats, scores: Floats) -> bool:
     copy_particle(position, scores, archive.positions[archive.size[0]], archive.scores[archive.size[0]])
     archive.size[0] += 1
     if archive.size[0] == len(archive.scores):
-        _remove(archive, _most_crowded(archive))
+        crowded = _most_crowded(archive)
+        _remove(archive, crowded)
+        return crowded != archive.size[0]
     return True

@@ -67,9 +67,11 @@ def best_schedule(
     return None if best is None or halt[0] or (should_stop and should_stop()) else simulator.schedule(*best)
 
 
-def _best_point(simulator: Simulator, refiner: Refiner, goal: Goal, start: Mapping[str, ArrayLike] | None) -> Point | None:
+def _best_point(
+    simulator: Simulator, refiner: Refiner, goal: Goal, start: Mapping[str, ArrayLike] | None
+) -> Point | None:
     river = simulator.river
-    caps = np.array([np.inf if cap is None else cap for cap in goal[:2]]) + [TOLERANCE["m"], TOLERANCE["m³/s"]]
+    caps = np.add([np.inf if cap is None else cap for cap in goal[:2]], [TOLERANCE["m"], TOLERANCE["m³/s"]])
 
     def best_of(points: list[Point]) -> Point | None:
         fit = (point for point in points if point.feasible and (point.scores[1:3] <= caps).all())

@@ -10,7 +10,7 @@ Stream = NDArray[np.uint64]
 
 
 def new_stream(seed: int, *task: int) -> Stream:
-    return np.random.SeedSequence([abs(seed), seed < 0, *task]).generate_state(1, np.uint64)
+    return np.random.SeedSequence([abs(seed), seed < 0, *task]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inner

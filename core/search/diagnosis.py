@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from msgspec.structs import replace
 
+from core.hydraulics import layout as at
 from core.hydraulics.limits import runs_of
 from core.hydraulics.simulation import Simulation, Simulator
 from core.model.case import upstream_first
@@ -43,7 +44,8 @@ def _explain(shop: Workshop, proven: bool) -> Steps:
     ((nearest, strain),) = yield from shop.in_parallel(shop.refiner.least_violating, [shop.nearest.storage], 0.3)
     account = first_account(shop.simulator, nearest)
     if not account.breaches:  # it needs more of the tolerance than the search allows itself, but keeps within it
-        shop.keep(Point(nearest.storage, np.append(nearest.scores[:-1], 0)))
+        nearest.scores[at.VIOLATION_DEGREE] = 0
+        shop.keep(nearest)
         return
     colliding = tuple(_colliding(shop.simulator.simulate(account.nearest.storage_m3), strain))
     shop.diagnosis = account = replace(account, proven=proven, colliding=colliding)
@@ -59,7 +61,10 @@ def _explain(shop: Workshop, proven: bool) -> Steps:
     )
     if not any(found):
         yield from shop.in_parallel(
-            lambda breaches: relaxations.all_at_once(shop.case, breaches, nearest.storage, shop.halt), [account.breaches], 1, offer
+            lambda breaches: relaxations.all_at_once(shop.case, breaches, nearest.storage, shop.halt),
+            [account.breaches],
+            1,
+            offer,
         )
 
 
@@ -76,7 +81,9 @@ def _colliding(nearest: Simulation, strain: Strain) -> Iterator[LimitSpan]:
         below: list[str | None] = [station.id]
         while below[-1] is not None:
             below.append(case.station(below[-1]).downstream)
-        felt = np.any([np.zeros(case.periods, bool), *(mask for (who, _key), mask in strained.items() if who in below)], axis=0)
+        felt = np.any(
+            [np.zeros(case.periods, bool), *(mask for (who, _key), mask in strained.items() if who in below)], axis=0
+        )
         for span in (span for span in nearest.breaches if span.station in below):
             felt[span.first : span.last + 1] = True
         for key, period in (("start_level_m", 0), ("end_level_m", case.periods - 1)):

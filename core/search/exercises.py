@@ -1,4 +1,4 @@
-"""Each kernel called once on a tiny case, in two halves that take about as long to compile. Each pauses between kernels."""
+"""Each kernel called once on a tiny case, in two halves that can compile side by side. Both pause between kernels."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -33,7 +33,9 @@ def _tiny() -> Simulator:
         output_max_kw=100.0,
         turbine_flow_max_m3s=5.0,
     )
-    return Simulator(Case(start=datetime(2000, 1, 1), step="day", periods=2, peak_level_station="pond", stations=(pond,)))
+    return Simulator(
+        Case(start=datetime(2000, 1, 1), step="day", periods=2, peak_level_station="pond", stations=(pond,))
+    )
 
 
 def exercise_swarms() -> Iterator[None]:
@@ -43,7 +45,7 @@ def exercise_swarms() -> Iterator[None]:
     yield
     swarm = new_swarm(river, band.sampled(river, 2, new_stream(0)), Settings(), new_stream(0))
     yield
-    ppso.advance(river, swarm, state, at.LOST_ENERGY, 0, False)
+    ppso.advance(river, swarm, state, ppso.FEASIBILITY, 0)
     yield
     archive = new_archive(river, 2, [at.LOST_ENERGY])
     offer(archive, swarm.positions[0], swarm.scores[0])

@@ -29,7 +29,7 @@ def seek(shop: Workshop, positions: Floats, generations: int) -> Generator[None,
     spent, mark, marked_at = 0, np.inf, 0
     while True:
         count = min(shop.generations_a_step, generations - spent)
-        count = ppso.advance(shop.river, swarm, state, at.LOST_ENERGY, count, True)
+        count = ppso.advance(shop.river, swarm, state, ppso.FEASIBILITY, count)
         spent += count
         shop.generation += count
         shop.keep(leader_of(swarm))

@@ -44,7 +44,7 @@ class Front:
     def chosen(self, count: int) -> list[Point]:
         """Most energy first."""
         kept = range(len(self.points)) if len(self.points) <= count else spread(self._scores, self.objectives, count)
-        return sorted((self.points[k] for k in kept), key=lambda point: tuple(point.scores))
+        return sorted((self.points[k] for k in kept), key=lambda point: tuple(point.scores[:3]))
 
 
 def spread(scores: Floats, objectives: list[int], count: int) -> list[int]:
@@ -53,7 +53,9 @@ def spread(scores: Floats, objectives: list[int], count: int) -> list[int]:
     # An objective that hardly varies must not decide the choice.
     least_spans = np.maximum([1e-3 * abs(best[at.LOST_ENERGY]), 0.1, 0.02 * abs(best[at.TOP_RELEASE])], 1e-9)
     scaled = np.zeros((len(scores), 3))
-    scaled[:, objectives] = ((scores[:, :3] - best) / np.maximum(np.ptp(scores[:, :3], axis=0), least_spans))[:, objectives]
+    scaled[:, objectives] = ((scores[:, :3] - best) / np.maximum(np.ptp(scores[:, :3], axis=0), least_spans))[
+        :, objectives
+    ]
     cells, widths = zip(*(_gridded(scaled[:, axis], max(_GRID, count)) for axis in (1, 2)), strict=True)
     extremes = [int(np.lexsort((scaled.sum(axis=1), scaled[:, objective]))[0]) for objective in objectives]
     picks = np.full(count, -1, dtype=np.int64)

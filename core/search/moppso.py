@@ -17,14 +17,14 @@ from core.search.workshop import Steps, Workshop
 ROUNDS = 3
 PATIENCE = 200
 """The swarm goes on to the next objective when this many generations bring almost nothing."""
-ALMOST_NOTHING = 1e-5
-_MOST_A_TURN = 2000
-_AGGREGATION = 12_000
-_BUDGET = 4_000_000_000  # station-periods: a larger case gets fewer generations
+ALMOST_NOTHING = {at.LOST_ENERGY: 1e-4, at.TOP_LEVEL: 1e-5, at.TOP_RELEASE: 1e-4}
+_MOST_A_TURN = 4000
+_AGGREGATION = 14_000
+_BUDGET = 3_600_000_000  # station-periods: a larger case gets fewer generations
 
 
 def run(shop: Workshop) -> Steps:
-    thrift = min(_BUDGET / (shop.generation_size * (_AGGREGATION + 9 * _MOST_A_TURN)), 1)
+    thrift = min(_BUDGET / (shop.generation_size * (_AGGREGATION + 5 * _MOST_A_TURN)), 1)
     elites = yield from decompose(shop, int(thrift * _MOST_A_TURN) + 1)
     yield from aggregate_from(shop, elites, shop.settings.generations or int(thrift * _AGGREGATION) + 1)
 
@@ -39,29 +39,32 @@ def decompose(shop: Workshop, most_a_turn: int) -> Generator[None, None, list[Po
     """Optimise each objective in turn with PPSO. Gives elite set I."""
     shop.stage, start = "decomposition", shop.front.points[0]
     swarm, state, elites = swarm_holding(shop, [start]), at.new_state(shop.river), dict.fromkeys(shop.objectives, start)
-    turns = shop.objectives * ROUNDS
-    for turn, objective in enumerate(turns):
+    aims = [ppso.aim_at(objective, swarm) for objective in shop.objectives] * ROUNDS
+    # A peak's elite has paid no heed to energy so far, and every schedule between the elites would inherit that.
+    aims += [ppso.polishing(objective, swarm) for objective in shop.objectives if objective != at.LOST_ENERGY]
+    for turn, aim in enumerate(aims):
+        watched = at.LOST_ENERGY if aim.tie_break == at.LOST_ENERGY else aim.objective
         history: list[float] = []
-        while len(history) < most_a_turn and not _has_stalled(history):
-            _restore_elite(swarm, elites[objective], objective)
-            count = ppso.advance(shop.river, swarm, state, objective, shop.generations_a_step, False)
-            elites[objective] = leader_of(swarm)
-            history += [swarm.leader_scores[objective]] * count
-            shop.keep(elites[objective])
+        while len(history) < most_a_turn and not _has_stalled(history, ALMOST_NOTHING[watched]):
+            _restore_elite(swarm, elites[aim.objective], aim)
+            count = ppso.advance(shop.river, swarm, state, aim, shop.generations_a_step)
+            elites[aim.objective] = leader_of(swarm)
+            history += [swarm.leader_scores[watched]] * count
+            shop.keep(elites[aim.objective])
             shop.generation += count
-            shop.fraction = 0.1 + 0.5 * (turn + min(len(history) / most_a_turn, 1)) / len(turns)
+            shop.fraction = 0.05 + 0.45 * (turn + min(len(history) / most_a_turn, 1)) / len(aims)
             yield
     return list(elites.values())
 
 
-def _has_stalled(history: list[float]) -> bool:
-    return len(history) > PATIENCE and history[-PATIENCE - 1] - history[-1] <= ALMOST_NOTHING * abs(history[-1])
+def _has_stalled(history: list[float], share: float) -> bool:
+    return len(history) > PATIENCE and abs(history[-PATIENCE - 1] - history[-1]) <= share * abs(history[-1])
 
 
-def _restore_elite(swarm: Swarm, elite: Point, objective: int) -> None:
+def _restore_elite(swarm: Swarm, elite: Point, aim: ppso.Aim) -> None:
     """Whenever the swarm's best is no better than the elite, the elite replaces it."""
-    best = ppso.fittest(swarm.scores, objective)
-    if ppso.fittest(np.stack([elite.scores, swarm.scores[best]]), objective) == 0:
+    best = ppso.fittest(swarm.scores, aim)
+    if ppso.fittest(np.stack([elite.scores, swarm.scores[best]]), aim) == 0:
         swarm.positions[best], swarm.scores[best] = elite
 
 
@@ -83,13 +86,12 @@ def aggregate_from(shop: Workshop, elites: list[Point], generations: int) -> Ste
     shop.stage = "aggregation"
     swarm, state = swarm_holding(shop, elites), at.new_state(shop.river)
     archive, standing = archive_holding(shop, elites, shop.settings.schedules), new_standing(swarm)
-    for spent in range(0, generations, shop.generations_a_step):
-        count = min(shop.generations_a_step, generations - spent)
+    for count in shop.in_steps(generations):
         aggregate(shop.river, swarm, state, archive, standing, len(elites), count)
         front = Front(shop.objectives)
         for member in members_of(archive):
             front.add(member)
         shop.front = front
         shop.generation += count
-        shop.fraction = 0.6 + 0.4 * (spent + count) / generations
+        shop.fraction += 0.5 * count / generations
         yield

@@ -5,15 +5,18 @@ import math
 import numpy as np
 
 from core.hydraulics import layout as at
+from core.hydraulics.evaluator import largest
 from core.hydraulics.layout import River, State
-from core.jit import inner
+from core.jit import BIG, inner
 from core.model.case import Floats
 from core.search.chance import Stream, below, uniform
-from core.search.segments import SLACK, TIGHT, is_sensitive, kind_of, run_around
+from core.search.segments import SLACK, TIGHT, View, is_sensitive, kind_of, run_around
 
 SOMETIMES = 0.5
 SMALLEST, LARGEST = 1e-4, 0.3
 """The amount is log-uniform between these shares of the live storage."""
+LEAST_NARROWING, MOST_NARROWING = 0.002, 2.0
+"""So is the narrowing. A fixed one would lock up whatever water a tight run spends within it."""
 
 # The record of success has a column for each class of size, and a last one for moves without a mutation.
 SIZE_CLASSES = UNMUTATED = 8
@@ -26,38 +29,52 @@ def new_record() -> Floats:
 
 
 @inner
-def moved_boundaries(river: River, state: State, station: int, boundary: int, draw: float) -> tuple[int, int]:
+def moved_boundaries(river: River, state: State, view: View, boundary: int, draw: float) -> tuple[int, int]:
     """The first and last boundary that move when this one is picked. `draw` in [0, 1) settles "sometimes"."""
     periods = river.clock.shape[1]
     period = min(boundary, periods - 1)
-    kind = kind_of(river, state, station, period)
+    kind = kind_of(river, state, view, period)
     if kind == SLACK:
         if draw >= SOMETIMES:
             return boundary, boundary
         return (0, boundary) if draw < SOMETIMES / 2 else (boundary, periods)
-    first, last = run_around(river, state, station, period)
+    first, last = run_around(river, state, view, period)
     if kind == TIGHT:
-        return (first, last) if is_sensitive(river, state, station, boundary) else (boundary, boundary)
-    tight_before = kind_of(river, state, station, first - 1) == TIGHT
-    tight_after = kind_of(river, state, station, last) == TIGHT
+        return (first, last) if is_sensitive(river, state, view, boundary) else (boundary, boundary)
+    tight_before = kind_of(river, state, view, first - 1) == TIGHT
+    tight_after = kind_of(river, state, view, last) == TIGHT
     if tight_before and tight_after:
         return (boundary, boundary) if draw < SOMETIMES else (boundary, boundary - 1)
     return (first, last - 1) if tight_after else (first + 1, last)
 
 
 @inner
-def mutate(river: River, storage: Floats, state: State, stream: Stream, size_class: int) -> tuple[int, int]:
-    """Mutate one reservoir of an evaluated schedule. Gives the first and last boundary that moved."""
+def _log_uniform(least: float, most: float, draw: float) -> float:
+    return least * math.exp(draw * math.log(most / least))
+
+
+@inner
+def mutate(
+    river: River, storage: Floats, state: State, stream: Stream, size_class: int, capped: bool
+) -> tuple[int, int]:
+    """Mutate one reservoir of an evaluated schedule. Gives the first and last boundary that moved.
+
+    `capped` clips at the schedule's own peak level, as if that were a level limit.
+    """
     reservoir, station = below(stream, len(storage)), 0
     while river.links[station, at.RESERVOIR] != reservoir:
         station += 1
-    boundary = 1 + below(stream, river.clock.shape[1])
-    first, last = moved_boundaries(river, state, station, boundary, uniform(stream))
-    share = SMALLEST * math.exp((size_class + uniform(stream)) / SIZE_CLASSES * math.log(LARGEST / SMALLEST))
+    view = View(station, _log_uniform(LEAST_NARROWING, MOST_NARROWING, uniform(stream)))
+    first, last = moved_boundaries(river, state, view, 1 + below(stream, river.clock.shape[1]), uniform(stream))
+    share = _log_uniform(SMALLEST, LARGEST, (size_class + uniform(stream)) / SIZE_CLASSES)
     amount = share * river.constants[station, at.LIVE_STORAGE] * (1 if uniform(stream) < 0.5 else -1)
     stored, low, high = storage[reservoir], river.bounds[reservoir, at.LOW], river.bounds[reservoir, at.HIGH]
-    for moved in range(np.uint64(first), np.uint64(last + 1)):
-        stored[moved] = min(max(stored[moved] + amount, low[moved]), high[moved])
+    opens, closes = river.window_first + 1, river.window_end + 1
+    cap = largest(stored, opens, closes) if capped and station == river.level_station else BIG
+    for moved in range(first, last + 1):
+        stored[moved] = min(
+            max(stored[moved] + amount, low[moved]), high[moved], cap if opens <= moved < closes else BIG
+        )
     return first, last
 
 

@@ -1,48 +1,115 @@
 """PPSO: find a feasible schedule, or optimise one objective."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from core.hydraulics import layout as at
+from core.hydraulics.evaluator import score, update_all, update_moved
 from core.hydraulics.layout import River, State
-from core.jit import inner, kernel
+from core.jit import inner, kernel, spliced
 from core.model.case import Floats
-from core.search.mutation import note_outcome
-from core.search.swarm import Swarm, copy_particle, move
+from core.search.chance import uniform
+from core.search.mutation import UNMUTATED, mutate, note_outcome, pick_size
+from core.search.swarm import Swarm, copy_particle, mutate_and_score
+
+
+class Aim(NamedTuple):
+    objective: int
+    tie_break: int
+    """A peak sees one period only, so most moves leave it as it is."""
+    tries: int = 0
+    """Further successors of the best particle in each generation, by mutation alone."""
+    until_feasible: bool = False
+
+
+FEASIBILITY = Aim(at.LOST_ENERGY, at.LOST_ENERGY, until_feasible=True)
+
+
+def aim_at(objective: int, swarm: Swarm) -> Aim:
+    if objective == at.LOST_ENERGY:
+        return polishing(objective, swarm)
+    return Aim(objective, at.LEVEL_BULK if objective == at.TOP_LEVEL else at.RELEASE_BULK)
+
+
+def polishing(objective: int, swarm: Swarm) -> Aim:
+    """The most energy that leaves the objective no worse."""
+    return Aim(objective, at.LOST_ENERGY, tries=len(swarm.scores))
 
 
 @inner
-def is_fitter(scores: Floats, others: Floats, objective: int) -> bool:
-    """Dual fitness: violation degree, then the objective. Energy settles a tie of peaks."""
+def is_fitter(scores: Floats, others: Floats, aim: Aim) -> bool:
+    """Dual fitness: violation degree, then the objective. There is no penalty factor."""
     if scores[at.VIOLATION_DEGREE] != others[at.VIOLATION_DEGREE]:
         return scores[at.VIOLATION_DEGREE] < others[at.VIOLATION_DEGREE]
-    if scores[objective] != others[objective]:
-        return scores[objective] < others[objective]
-    return scores[at.LOST_ENERGY] < others[at.LOST_ENERGY]
+    if scores[aim.objective] != others[aim.objective]:
+        return scores[aim.objective] < others[aim.objective]
+    return scores[aim.tie_break] < others[aim.tie_break]
 
 
-def fittest(scores: Floats, objective: int) -> int:
+def fittest(scores: Floats, aim: Aim) -> int:
     """The row that `is_fitter` prefers to all others."""
-    return int(np.lexsort(scores.T[[at.LOST_ENERGY, objective, at.VIOLATION_DEGREE]])[0])
+    return int(np.lexsort(scores.T[[aim.tie_break, aim.objective, at.VIOLATION_DEGREE]])[0])
+
+
+@inner
+def _fly(river: River, swarm: Swarm, particle: int) -> None:
+    # One draw a pull, not one a boundary: the step then keeps the shape of whole runs.
+    own_pull, leader_pull = swarm.own_pull * uniform(swarm.stream), swarm.leader_pull * uniform(swarm.stream)
+    for reservoir in range(len(swarm.leader)):
+        here, velocity = swarm.positions[particle, reservoir], swarm.velocities[particle, reservoir]
+        own, led = swarm.own_bests[particle, reservoir], swarm.leader[reservoir]
+        low, high = river.bounds[reservoir, at.LOW], river.bounds[reservoir, at.HIGH]
+        for b in range(len(here)):
+            step = swarm.inertia * velocity[b] + own_pull * (own[b] - here[b]) + leader_pull * (led[b] - here[b])
+            there = min(max(here[b] + step, low[b]), high[b])
+            velocity[b] = there - here[b]
+            here[b] = there
+
+
+@spliced
+def _try_successors(river: River, swarm: Swarm, state: State, best: int, aim: Aim) -> None:
+    """These are cheap: only the periods that a mutation touched are evaluated again."""
+    position, scores = swarm.positions[best], swarm.scores[best]
+    update_all(river, position, state)
+    for _ in range(aim.tries):
+        size_class = pick_size(swarm.record, swarm.stream, 1.0, swarm.adaptive)
+        if size_class == UNMUTATED:
+            continue
+        first, last = mutate(river, position, state, swarm.stream, size_class, aim.objective == at.TOP_LEVEL)
+        update_moved(river, position, state, first, last)
+        score(river, position, state, scores)
+        improved = is_fitter(scores, swarm.leader_scores, aim)
+        note_outcome(swarm.record, size_class, improved)
+        if improved:
+            copy_particle(position, scores, swarm.leader, swarm.leader_scores)
+        else:
+            copy_particle(swarm.leader, swarm.leader_scores, position, scores)
+            update_moved(river, position, state, first, last)
+    copy_particle(position, scores, swarm.own_bests[best], swarm.own_best_scores[best])
 
 
 @kernel
-def advance(river: River, swarm: Swarm, state: State, objective: int, generations: int, until_feasible: bool) -> int:
+def advance(river: River, swarm: Swarm, state: State, aim: Aim, generations: int) -> int:
     """Run some generations and give their count. Afterwards `swarm.leader` is the best particle."""
-    generation = 0
+    generation, capped = 0, aim.objective == at.TOP_LEVEL and aim.tie_break == at.LOST_ENERGY
     while True:
         best = 0
         for particle in range(len(swarm.scores)):
-            if is_fitter(swarm.scores[particle], swarm.scores[best], objective):
+            if is_fitter(swarm.scores[particle], swarm.scores[best], aim):
                 best = particle
         copy_particle(swarm.positions[best], swarm.scores[best], swarm.leader, swarm.leader_scores)
-        if generation == generations or (until_feasible and swarm.leader_scores[at.VIOLATION_DEGREE] == 0):
+        if generation == generations or (aim.until_feasible and swarm.leader_scores[at.VIOLATION_DEGREE] == 0):
             return generation
+        if aim.tries:
+            _try_successors(river, swarm, state, best, aim)
         for particle in range(len(swarm.scores)):
-            size_class = move(river, swarm, state, particle, swarm.leader)
+            _fly(river, swarm, particle)
+            size_class = mutate_and_score(river, swarm, state, particle, swarm.mutation_chance, capped)
             position, scores = swarm.positions[particle], swarm.scores[particle]
-            note_outcome(swarm.record, size_class, is_fitter(scores, swarm.leader_scores, objective))
-            if is_fitter(scores, swarm.own_best_scores[particle], objective):
+            note_outcome(swarm.record, size_class, is_fitter(scores, swarm.leader_scores, aim))
+            if is_fitter(scores, swarm.own_best_scores[particle], aim):
                 copy_particle(position, scores, swarm.own_bests[particle], swarm.own_best_scores[particle])
-        if is_fitter(swarm.leader_scores, swarm.scores[best], objective):
+        if is_fitter(swarm.leader_scores, swarm.scores[best], aim):  # the best is kept if its successor is worse
             copy_particle(swarm.leader, swarm.leader_scores, swarm.positions[best], swarm.scores[best])
         generation += 1

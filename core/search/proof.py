@@ -63,7 +63,15 @@ class _LinearProgramme:
         solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(bool(halt[0])))
         added = (
             solver.addVars(len(least), least, most),
-            solver.addRows(len(counts), low_sides, high_sides, len(columns), np.cumsum(counts) - counts, columns, values[values != 0]),
+            solver.addRows(
+                len(counts),
+                low_sides,
+                high_sides,
+                len(columns),
+                np.cumsum(counts) - counts,
+                columns,
+                values[values != 0],
+            ),
         )
         # A warning means that a tiny coefficient was dropped, and the programme is no longer quite ours.
         if any(status != highspy.HighsStatus.kOk for status in added):
@@ -136,7 +144,9 @@ class _Enclosure:
             self.linear.require([(1, stored[1:]), (-1, stored[:-1])], -swing, swing)
         return mean, storages
 
-    def _enclosed(self, station: Station, curve: Curve | None, mean: Integers | None, storages: Floats | None) -> Integers:
+    def _enclosed(
+        self, station: Station, curve: Curve | None, mean: Integers | None, storages: Floats | None
+    ) -> Integers:
         """Unknowns for a curve's value at the forebay, or for the forebay itself, between lines in the mean storage."""
         levels = np.array([station.level_m]) if storages is None else level_at(station, storages)
         values = levels if curve is None else read_held(curve, levels)
@@ -147,7 +157,13 @@ class _Enclosure:
         return unknowns
 
     def _add_plant(
-        self, row: int, station: Station, release: Integers, least_flow: Floats, forebay: Integers, pool_below: Station | None
+        self,
+        row: int,
+        station: Station,
+        release: Integers,
+        least_flow: Floats,
+        forebay: Integers,
+        pool_below: Station | None,
     ) -> None:
         series, linear, coefficient = self._river.series[row], self.linear, max(station.output_coefficient, 1e-9)
         firm = np.maximum(series[at.OUTPUT_MIN] - _POWER, 0)
@@ -182,7 +198,9 @@ class _Enclosure:
         if in_cascade and lowest.min() > 0:
             # McCormick's plane over flow x head.
             most = coefficient * series[at.TURBINE_MAX]
-            linear.require([(1, output), (-most, forebay), (-coefficient * lowest, turbined)], most=-most * (drop + lowest))
+            linear.require(
+                [(1, output), (-most, forebay), (-coefficient * lowest, turbined)], most=-most * (drop + lowest)
+            )
         if firm.any():
             # Tangents of flow = firm / (coefficient x head), which is convex.
             for touch in np.maximum(np.linspace(np.clip(lowest, 0.2 * head, head), head, _LINES), 1e-3):

@@ -3,6 +3,7 @@
 Both peaks are maxima, so each point of the front is the most energy under a cap on level and a cap on release.
 """
 
+import math
 from collections.abc import Generator
 from itertools import pairwise, product
 
@@ -15,7 +16,7 @@ from core.search import ppso
 from core.search.aggregation import aggregate, new_standing
 from core.search.feasibility import leader_of
 from core.search.front import NOTHING, spread
-from core.search.interior.refiner import NEARBY, Goal, Point
+from core.search.interior.refiner import AFAR, NEARBY, Goal, Point
 from core.search.moppso import archive_holding, members_of
 from core.search.swarm import new_swarm
 from core.search.workshop import Steps, Workshop
@@ -30,7 +31,9 @@ _SOLVE_BUDGET = 3_500_000_000  # in units of Refiner.step_cost: a very large cas
 _FEWEST_SOLVES = 12
 _SLOPES = (0.04, 0.3, 2.0)
 """Prices of the peak release at which the survey looks, as multiples of the front's overall slope."""
-_MESH = 8
+_CANDIDATES = 3000
+_LARGE = 3_000_000  # in units of Refiner.step_cost: from here on the survey is coarser
+_THRIFTY_GAP = 0.01
 
 
 def run(shop: Workshop, positions: Floats, with_swarm: bool = True) -> Steps:
@@ -44,6 +47,10 @@ def run(shop: Workshop, positions: Floats, with_swarm: bool = True) -> Steps:
     if with_swarm:
         yield from _aggregate(shop, generations)
     yield from _fill(shop, mesh, count)
+
+
+def _is_large(shop: Workshop) -> bool:
+    return shop.refiner.step_cost > _LARGE
 
 
 def _refine_all(shop: Workshop, tasks: list[Task], until: float) -> Points:
@@ -62,7 +69,9 @@ def _find_extremes(shop: Workshop, positions: Floats, generations: int) -> Steps
 
     def elite(task: tuple[int, np.ndarray]) -> Point:
         swarm = new_swarm(shop.river, positions.copy(), shop.settings, task[1])
-        ppso.advance(shop.river, swarm, at.new_state(shop.river), task[0], generations, False)
+        state, aim = at.new_state(shop.river), ppso.aim_at(task[0], swarm)
+        for count in shop.in_steps(generations):
+            ppso.advance(shop.river, swarm, state, aim, count)
         return leader_of(swarm)
 
     turns = [at.LOST_ENERGY, *shop.objectives]
@@ -91,12 +100,14 @@ def _survey(shop: Workshop, count: int) -> Generator[None, None, list[list[Point
     highest = max(front.best(objective).scores[at.TOP_LEVEL] for objective in shop.objectives)
     if at.TOP_LEVEL in shop.objectives and highest - lowest > 10 * TOLERANCE["m"]:
         # Denser towards the lowest level, where the front bends most.
-        caps = (lowest + (highest - lowest) * np.linspace(0, 1, round(count**0.5) + 2) ** 1.4).tolist()
+        rows = round(count**0.5 / (3 if _is_large(shop) else 1)) + 2
+        caps = (lowest + (highest - lowest) * np.linspace(0, 1, rows) ** 1.4).tolist()
     prices: list[float | None] = [None] * (at.LOST_ENERGY in shop.objectives)
     if at.TOP_RELEASE in shop.objectives:
         energy_span, _level_span, release_span = np.ptp(front.scores[:, :3], axis=0)
+        slopes = _SLOPES[:: 2 if _is_large(shop) else 1] if prices else ()
         slope = refiner.release_price(energy_span / max(release_span, 10 * TOLERANCE["m³/s"]))
-        prices += [min(slope * each, refiner.utmost_price) for each in _SLOPES if prices] + [refiner.utmost_price]
+        prices += [min(slope * each, refiner.utmost_price) for each in slopes] + [refiner.utmost_price]
     start = front.best(at.LOST_ENERGY).storage
     tasks = [(start, Goal(level_cap_m=cap, price=price)) for cap, price in product(caps, prices)]
     points = yield from _refine_all(shop, tasks, 0.45)
@@ -111,8 +122,13 @@ def _aggregate(shop: Workshop, generations: int) -> Steps:
     def flock(stream: np.ndarray) -> list[Point]:
         drawn = np.random.default_rng(stream).integers(len(refined), size=shop.settings.particles - len(elites))
         positions = np.array([point.storage for point in (*elites, *(refined[k] for k in drawn))])
-        swarm, archive = new_swarm(shop.river, positions, shop.settings, stream), archive_holding(shop, refined, len(refined))
-        aggregate(shop.river, swarm, at.new_state(shop.river), archive, new_standing(swarm), len(elites), generations)
+        swarm, archive = (
+            new_swarm(shop.river, positions, shop.settings, stream),
+            archive_holding(shop, refined, len(refined)),
+        )
+        state, standing = at.new_state(shop.river), new_standing(swarm)
+        for count in shop.in_steps(generations):
+            aggregate(shop.river, swarm, state, archive, standing, len(elites), count)
         return members_of(archive)
 
     def lead(point: Point) -> float:
@@ -140,18 +156,18 @@ def _fill(shop: Workshop, mesh: list[list[Point]], count: int) -> Steps:
     shop.stage = "refinement"
     corners = [point for row in mesh for point in row]
     rows, columns = len(mesh), len(mesh[0])
-    finer = _MESH if min(rows, columns) > 1 else max(4 * count // len(corners), _MESH)
+    places = max(_CANDIDATES, 4 * count) / len(corners)
+    finer = math.ceil(places**0.5 if min(rows, columns) > 1 else places)
     blends = np.kron(_interpolation(rows, finer), _interpolation(columns, finer))
-    blends = blends[blends @ np.array([not point.feasible for point in corners]) == 0]
+    blends = blends[(blends @ np.array([not point.feasible for point in corners]) == 0) & (blends.max(axis=1) < 1)]
     known = shop.front.scores
-    guesses = np.vstack([known, blends[blends.max(axis=1, initial=0) < 1] @ np.array([point.scores for point in corners])])
-    blends = blends[blends.max(axis=1, initial=0) < 1]
+    guesses = np.vstack([known, blends @ np.array([point.scores for point in corners])])
     tasks = []
     for pick in spread(guesses, shop.objectives, count):
         if pick >= len(known):
             blend = blends[pick - len(known)]
-            start = sum(blend[k] * corners[k].storage for k in np.flatnonzero(blend))
-            tasks.append((start, _goal_at(shop, guesses[pick])))
+            start = np.sum([blend[k] * corners[k].storage for k in np.flatnonzero(blend)], axis=0)
+            tasks.append((start, _goal_at(shop, guesses[pick])._replace(gap=_THRIFTY_GAP if _is_large(shop) else AFAR)))
     yield from _refine_all(shop, tasks, 1.0)
 
 

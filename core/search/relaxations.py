@@ -101,7 +101,9 @@ def smallest(case: Case, lever: Lever, start: Floats, halt: NDArray[np.bool_]) -
     return Relaxation(adjustments=lever.at(working), schedule=simulator.schedule(*point))
 
 
-def all_at_once(case: Case, breaches: Sequence[LimitSpan], nearest: Floats, halt: NDArray[np.bool_]) -> Relaxation | None:
+def all_at_once(
+    case: Case, breaches: Sequence[LimitSpan], nearest: Floats, halt: NDArray[np.bool_]
+) -> Relaxation | None:
     """When no one change is enough: move every broken limit as far as the nearest schedule needs."""
     needs: dict[tuple[str | None, str], float] = {}
     for span in breaches:

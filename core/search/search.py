@@ -64,7 +64,9 @@ class Search:
         shop = self._shop
         schedules = tuple(shop.simulator.schedule(*point) for point in shop.front.chosen(shop.settings.schedules))
         found = None if schedules else shop.diagnosis or diagnosis.first_account(shop.simulator, self._nearest())
-        return Result(schedules=schedules, seconds=self._seconds, stopped=self._stopped or not self._done, diagnosis=found)
+        return Result(
+            schedules=schedules, seconds=self._seconds, stopped=self._stopped or not self._done, diagnosis=found
+        )
 
     def close(self) -> None:
         if not self._done:
@@ -99,7 +101,9 @@ def stages(shop: Workshop) -> Steps:
         yield from moppso.run(shop) if shop.settings.method == "moppso" else refined.run(shop, positions)
 
 
-def solve(case: Case, settings: Settings | None = None, *, on_progress: Callable[[Progress], object] | None = None) -> Result:
+def solve(
+    case: Case, settings: Settings | None = None, *, on_progress: Callable[[Progress], object] | None = None
+) -> Result:
     """Run a whole search."""
     with Search(case, settings) as search:
         while not search.done:

@@ -1,18 +1,26 @@
 """Segments: runs of periods that are violated, tight or slack."""
 
+from typing import NamedTuple
+
 from core.hydraulics import layout as at
 from core.hydraulics.layout import NONE, River, State
 from core.jit import inner
 
 VIOLATED, TIGHT, SLACK = range(3)
-NARROWING = 0.05
-"""A period is tight when it would fail with its limits narrowed by this share of their scale."""
+
+
+class View(NamedTuple):
+    """A schedule as one reservoir sees it: by the limits at it and below it."""
+
+    station: int
+    narrowing: float
+    """A period is tight when it would fail with its limits narrowed by this share of their scale."""
 
 
 @inner
-def kind_of(river: River, state: State, station: int, period: int) -> int:
-    """A period as one reservoir sees it: by the limits at it and below it. The horizon's ends count as tight."""
-    periods = river.clock.shape[1]
+def kind_of(river: River, state: State, view: View, period: int) -> int:
+    """The horizon's ends count as tight."""
+    periods, station = river.clock.shape[1], view.station
     if period < 0 or period >= periods:
         return TIGHT
     cascade_room = state.totals[at.CASCADE_OUTPUT, period] - river.clock[at.CASCADE_MIN, period]
@@ -21,22 +29,21 @@ def kind_of(river: River, state: State, station: int, period: int) -> int:
         margin = min(margin, state.stations[station, at.MARGIN, period])
         period += max(river.links[station, at.FIRST_DELAY], 0)
         station = river.links[station, at.BELOW]
-    return VIOLATED if margin < 0 else TIGHT if margin < NARROWING else SLACK
+    return VIOLATED if margin < 0 else TIGHT if margin < view.narrowing else SLACK
 
 
 @inner
-def run_around(river: River, state: State, station: int, period: int) -> tuple[int, int]:
+def run_around(river: River, state: State, view: View, period: int) -> tuple[int, int]:
     """The first and last boundary of the run that holds a period."""
-    kind, first, last = kind_of(river, state, station, period), period, period + 1
-    while first > 0 and kind_of(river, state, station, first - 1) == kind:
+    kind, first, last = kind_of(river, state, view, period), period, period + 1
+    while first > 0 and kind_of(river, state, view, first - 1) == kind:
         first -= 1
-    while last < river.clock.shape[1] and kind_of(river, state, station, last) == kind:
+    while last < river.clock.shape[1] and kind_of(river, state, view, last) == kind:
         last += 1
     return first, last
 
 
 @inner
-def is_sensitive(river: River, state: State, station: int, boundary: int) -> bool:
+def is_sensitive(river: River, state: State, view: View, boundary: int) -> bool:
     """Whether neither period beside a boundary is slack, so that it cannot move alone."""
-    before = kind_of(river, state, station, boundary - 1)
-    return before != SLACK and kind_of(river, state, station, boundary) != SLACK
+    return kind_of(river, state, view, boundary - 1) != SLACK and kind_of(river, state, view, boundary) != SLACK

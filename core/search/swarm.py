@@ -1,4 +1,4 @@
-"""A swarm, and the move of one particle. A particle is every reservoir's storage at every boundary."""
+"""A swarm of particles. A particle is every reservoir's storage at every boundary."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from core.hydraulics.layout import River, State
 from core.jit import inner, spliced
 from core.model.case import Floats
 from core.model.settings import Settings
-from core.search.chance import Stream, uniform
+from core.search.chance import Stream
 from core.search.mutation import UNMUTATED, mutate, new_record, pick_size
 
 
@@ -66,31 +66,14 @@ def copy_particle(source: Floats, source_scores: Floats, target: Floats, target_
         target_scores[column] = source_scores[column]
 
 
-@inner
-def _fly(river: River, swarm: Swarm, particle: int, leader: Floats) -> None:
-    # One draw a pull, not one a boundary: the step then keeps the shape of whole runs.
-    own_pull, leader_pull = swarm.own_pull * uniform(swarm.stream), swarm.leader_pull * uniform(swarm.stream)
-    position = swarm.positions[particle]
-    for reservoir in range(len(position)):
-        here, velocity = position[reservoir], swarm.velocities[particle, reservoir]
-        own, led = swarm.own_bests[particle, reservoir], leader[reservoir]
-        low, high = river.bounds[reservoir, at.LOW], river.bounds[reservoir, at.HIGH]
-        for b in range(len(here)):
-            step = swarm.inertia * velocity[b] + own_pull * (own[b] - here[b]) + leader_pull * (led[b] - here[b])
-            there = min(max(here[b] + step, low[b]), high[b])
-            velocity[b] = there - here[b]
-            here[b] = there
-
-
 @spliced
-def move(river: River, swarm: Swarm, state: State, particle: int, leader: Floats) -> int:
-    """Update velocity and position, perhaps mutate, and score. Gives the mutation's class of size."""
+def mutate_and_score(river: River, swarm: Swarm, state: State, particle: int, chance: float, capped: bool) -> int:
+    """Gives the mutation's class of size, or UNMUTATED."""
     position = swarm.positions[particle]
-    _fly(river, swarm, particle, leader)
     update_all(river, position, state)
-    size_class = pick_size(swarm.record, swarm.stream, swarm.mutation_chance, swarm.adaptive)
+    size_class = pick_size(swarm.record, swarm.stream, chance, swarm.adaptive)
     if size_class != UNMUTATED:
-        first, last = mutate(river, position, state, swarm.stream, size_class)
+        first, last = mutate(river, position, state, swarm.stream, size_class, capped)
         update_moved(river, position, state, first, last)
     score(river, position, state, swarm.scores[particle])
     return size_class

@@ -38,7 +38,9 @@ def spans_lines(case: Case, spans: tuple[LimitSpan, ...], units: Units) -> list[
 
 
 def _spans_text(case: Case, spans: list[LimitSpan], units: Units) -> str:
-    longest = sorted(sorted(spans, key=lambda span: span.first - span.last)[:_LISTED_SPANS], key=lambda span: span.first)
+    longest = sorted(
+        sorted(spans, key=lambda span: span.first - span.last)[:_LISTED_SPANS], key=lambda span: span.first
+    )
     dates = _(", ").join(calendar.span_text(case.start, case.step, span.first, span.last) for span in longest)
     if len(spans) > len(longest):
         periods = sum(span.last - span.first + 1 for span in spans)

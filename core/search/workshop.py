@@ -62,6 +62,13 @@ class Workshop:
     def generations_a_step(self) -> int:
         return int(np.clip(_EVALUATIONS_A_STEP // self.generation_size, 1, 50))
 
+    def in_steps(self, generations: int) -> Iterator[int]:
+        """The generations in short helpings, at least one, until the search is stopped."""
+        for spent in range(0, max(generations, 1), self.generations_a_step):
+            yield min(self.generations_a_step, generations - spent)
+            if self.halt[0]:
+                return
+
     def new_stream(self) -> Stream:
         self._streams += 1
         return new_stream(self.settings.seed, self._streams)
@@ -72,7 +79,11 @@ class Workshop:
             self.nearest = point
 
     def in_parallel(
-        self, work: Callable[[Task], Outcome], tasks: Sequence[Task], until: float, take: Callable[[Outcome], None] | None = None
+        self,
+        work: Callable[[Task], Outcome],
+        tasks: Sequence[Task],
+        until: float,
+        take: Callable[[Outcome], None] | None = None,
     ) -> Generator[None, None, list[Outcome]]:
         """Run tasks on all threads while the fraction rises to `until`. Outcomes are taken in the tasks' order."""
         futures, outcomes, since = [self._threads.submit(work, task) for task in tasks], [], self.fraction

@@ -86,10 +86,10 @@ def _forward(program: Program, band: Floats, source: Floats, vector: Floats) -> 
     for row in range(reservoirs):
         for boundary in range(source.shape[1]):
             vector[uint64((boundary + program.shifts[row]) * reservoirs + row)] = source[row, boundary]
-    for place in range(uint64(len(band))):
+    for place in range(len(band)):
         total = vector[place]
-        for column in range(uint64(width) - min(place, uint64(width)), uint64(width)):
-            total -= band[place, column] * vector[place + column - uint64(width)]
+        for column in range(uint64(max(width - place, 0)), uint64(width)):
+            total -= band[place, column] * vector[uint64(place - width) + column]
         vector[place] = total
 
 
@@ -123,11 +123,10 @@ def solve(program: Program, iterate: Iterate, peak_pivot: float) -> None:
     peak_step /= peak_pivot
     for place in range(len(vector)):
         vector[place] = vector[place] * band[place, -1] - border[place] * peak_step
-    for back in range(len(band)):
-        last = uint64(len(band) - 1 - back)
+    for last in range(len(band) - 1, -1, -1):
         known = vector[last]
-        for column in range(uint64(width) - min(last, uint64(width)), uint64(width)):
-            vector[last + column - uint64(width)] -= band[last, column] * known
+        for column in range(uint64(max(width - last, 0)), uint64(width)):
+            vector[uint64(last - width) + column] -= band[last, column] * known
     for row in range(reservoirs):
         for boundary in range(step.shape[1]):
             step[row, boundary] = vector[uint64((boundary + program.shifts[row]) * reservoirs + row)]

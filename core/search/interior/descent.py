@@ -55,7 +55,13 @@ def _keep_if_feasible(river: River, iterate: Iterate, state: State) -> bool:
 
 @kernel
 def descend(
-    river: River, program: Program, iterate: Iterate, state: State, peak_price: float, gap: float, halt: NDArray[np.bool_]
+    river: River,
+    program: Program,
+    iterate: Iterate,
+    state: State,
+    peak_price: float,
+    gap: float,
+    halt: NDArray[np.bool_],
 ) -> bool:
     """Maximise energy less the price of the peak. Says whether `unknowns[BEST]` holds a feasible schedule.
 

@@ -3,7 +3,7 @@
 import math
 
 from core.hydraulics import layout as at
-from core.hydraulics.layout import NONE, River, State, segment_at
+from core.hydraulics.layout import NONE, River, State, segment_at, value_at
 from core.hydraulics.plant import gross_output, useful_flow
 from core.jit import BIG, inner
 from core.model.case import Floats
@@ -14,6 +14,7 @@ from core.search.interior.rows import add_product, add_scaled, add_triple, fill,
 # Scratch rows: the head's slope on each slot, the head itself (which may be negative here), and a family's slopes.
 _HEAD, _BY_FLOW, _BY_HEAD, _CURVE, _CURVE_SLOPE = range(ip.SLOTS, ip.SLOTS + 5)
 _LEAST_HEAD = 1e-3
+_WIDEST_SECANT_M = 3.0
 
 
 @inner
@@ -70,7 +71,9 @@ def _round_backwater(program: Program, iterate: Iterate, family: int, pool: Floa
 
 
 @inner
-def _head_and_slopes(river: River, program: Program, iterate: Iterate, state: State, family: int, rounding: float) -> None:
+def _head_and_slopes(
+    river: River, program: Program, iterate: Iterate, state: State, family: int, rounding: float
+) -> None:
     station, scratch = program.families[family, ip.STATION], iterate.scratch
     rows, links, head = state.stations[station], river.links[station], scratch[_HEAD]
     by_release, tailwater, forebay = scratch[0], rows[at.TAILWATER], rows[at.FOREBAY]
@@ -175,7 +178,11 @@ def _through_head(river: River, program: Program, iterate: Iterate, state: State
 
 @inner
 def _discharge(river: River, program: Program, iterate: Iterate, state: State, family: int) -> None:
-    station, signal, per_unit = program.families[family, ip.STATION], program.families[family, 1], 1 / program.units[family]
+    station, signal, per_unit = (
+        program.families[family, ip.STATION],
+        program.families[family, 1],
+        1 / program.units[family],
+    )
     rows, links, scratch = state.stations[station], river.links[station], iterate.scratch
     value, gradients = iterate.rows[ip.VALUE, family], iterate.gradients[family]
     _read_with_slope(river, links[at.DISCHARGE_CURVE], rows[at.FOREBAY], scratch[_CURVE], scratch[_CURVE_SLOPE])
@@ -183,18 +190,26 @@ def _discharge(river: River, program: Program, iterate: Iterate, state: State, f
     add_scaled(value, scratch[_CURVE], -per_unit)
     fill(gradients[0], per_unit)
     if signal != NONE:
-        _read_with_slope(river, links[at.LEVEL_CURVE], iterate.signals[ip.READING, signal], scratch[_CURVE], scratch[_BY_HEAD])
+        _read_with_slope(
+            river, links[at.LEVEL_CURVE], iterate.signals[ip.READING, signal], scratch[_CURVE], scratch[_BY_HEAD]
+        )
         fill(gradients[1], 0.0)
         add_product(gradients[1], scratch[_CURVE_SLOPE], scratch[_BY_HEAD], -per_unit)
 
 
 @inner
-def _level_change(river: River, program: Program, iterate: Iterate, family: int) -> None:
+def _level_change(river: River, program: Program, iterate: Iterate, family: int, rounding: float) -> None:
     station, per_unit = program.families[family, ip.STATION], 1 / program.units[family]
     links, levels, slopes = river.links[station], iterate.scratch[_CURVE], iterate.scratch[_CURVE_SLOPE]
     value, gradients = iterate.rows[ip.VALUE, family], iterate.gradients[family]
     signed = per_unit if program.families[family, ip.KIND] == ip.LEVEL_RISE else -per_unit
-    _read_with_slope(river, links[at.LEVEL_CURVE], iterate.unknowns[ip.POINT, links[at.RESERVOIR]], levels, slopes)
+    curve, stored = links[at.LEVEL_CURVE], iterate.unknowns[ip.POINT, links[at.RESERVOIR]]
+    _read_with_slope(river, curve, stored, levels, slopes)
+    # Inside one straight segment nothing shows that a fuller lake changes level more slowly. A secant does.
+    for boundary in range(len(stored)):
+        span = min(rounding, _WIDEST_SECANT_M) / slopes[boundary]
+        rise = value_at(river, curve, stored[boundary] + span) - value_at(river, curve, stored[boundary] - span)
+        slopes[boundary] = rise / (2 * span)
     set_scaled(value, river.series[station, at.LEVEL_CHANGE], -per_unit)
     add_scaled(value, levels[1:], signed)
     add_scaled(value, levels, -signed)
@@ -204,7 +219,10 @@ def _level_change(river: River, program: Program, iterate: Iterate, family: int)
 
 @inner
 def linearise(river: River, program: Program, iterate: Iterate, state: State, rounding: float) -> None:
-    """Also starts the couplings with the convex part of the model's curvature. Values leave the plants' unknowns out."""
+    """Values leave the plants' unknowns out. Also starts the couplings, with the convex part of the curvature.
+
+    Slopes, never values, are smoothed across corners over `rounding` metres.
+    """
     _read_signals(river, program, iterate, state)
     for pair in range(len(iterate.couplings)):
         fill(iterate.couplings[pair], 0.0)
@@ -217,7 +235,7 @@ def linearise(river: River, program: Program, iterate: Iterate, state: State, ro
         if kind == ip.DISCHARGE:
             _discharge(river, program, iterate, state, family)
         elif kind >= ip.LEVEL_RISE:
-            _level_change(river, program, iterate, family)
+            _level_change(river, program, iterate, family, rounding)
         elif kind != ip.LINEAR and kind != ip.FIRM and kind != ip.CASCADE:
             _through_head(river, program, iterate, state, family)
         else:

@@ -32,7 +32,11 @@ def add_outputs(program: Program, iterate: Iterate) -> None:
 @inner
 def _centre_plant(program: Program, iterate: Iterate, plant: int) -> None:
     """Measure a plant's gradients from their weighted mean. That parts its unknown from the storages, stably."""
-    rows, first, end = iterate.plants[plant], program.plants[plant, ip.FIRST_FAMILY], program.plants[plant, ip.END_FAMILY]
+    rows, first, end = (
+        iterate.plants[plant],
+        program.plants[plant, ip.FIRST_FAMILY],
+        program.plants[plant, ip.END_FAMILY],
+    )
     give = rows[ip.GIVE]
     fill(give, 0.0)
     for family in range(first, end):
@@ -64,7 +68,12 @@ def _fold_cascade(program: Program, iterate: Iterate) -> None:
             signal = program.families[program.plants[plant, ip.FIRST_FAMILY], slot]
             if signal != NONE:
                 for tap in range(program.signals[signal, ip.FIRST_TAP], program.signals[signal, ip.END_TAP]):
-                    add_product(iterate.weights[taps[tap, ip.TOTAL_TAP]], iterate.weights[tap], iterate.plants[plant, slot], size)
+                    add_product(
+                        iterate.weights[taps[tap, ip.TOTAL_TAP]],
+                        iterate.weights[tap],
+                        iterate.plants[plant, slot],
+                        size,
+                    )
     for t in range(len(weight)):
         share[t] = 1 / share[t]
         weight[t] *= share[t]
@@ -120,7 +129,9 @@ def aim(program: Program, iterate: Iterate, barrier: float, correction: float) -
             aimed[t] -= (1 - share[t]) * price[t]
         for plant in range(len(program.plants)):
             fill(iterate.scratch[0], 0.0)
-            add_product(iterate.scratch[0, : len(aimed)], iterate.plants[plant, ip.PULL], iterate.plants[plant, ip.GIVE], 1.0)
+            add_product(
+                iterate.scratch[0, : len(aimed)], iterate.plants[plant, ip.PULL], iterate.plants[plant, ip.GIVE], 1.0
+            )
             add_product(aimed, weight, iterate.scratch[0], -program.cascade_shares[plant])
 
 

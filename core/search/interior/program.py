@@ -16,7 +16,8 @@ from core.search.interior.signals import Signals
 
 PENALTY = 1e6
 """The price of passing a limit by one unit, where a period's typical energy is worth 1."""
-STEADINESS = 1e-5
+STEADINESS = 1e-4
+"""The price of a squared change of release, on the same scale: too small to cost energy worth having."""
 _HARD = 30.0  # level limits and the pieces of output give way last
 _SOFT = 0.05  # and caps first
 _LEAST_WORTH = 1e-5
@@ -61,7 +62,9 @@ class Formulation:
         peak, watched = self._signals.of(ip.PEAK), river.level_station
         self.storage_unit = self._storage_unit(watched)
         level_slots = self._signals.of(ip.END_STORAGE, watched), peak
-        self.level_peaks = [PeakRows(self._add(ip.LINEAR, watched, self.storage_unit, level_slots), np.zeros(case.periods))]
+        self.level_peaks = [
+            PeakRows(self._add(ip.LINEAR, watched, self.storage_unit, level_slots), np.zeros(case.periods))
+        ]
         self.peak_floor = self._add(ip.LINEAR, NONE, 1.0, (peak,))
         for rows in (*self.release_peaks, *self.level_peaks):
             self._penalties[rows.family] *= _SOFT
@@ -140,7 +143,8 @@ class Formulation:
             self._add(ip.DISCHARGE, station, flow, slots[:2])
         if links[at.RESERVOIR] == NONE:
             return
-        self._signals.steady(station, STEADINESS / flow**2)
+        usual_swing = np.clip(self.river.series[station, at.TURBINE_MAX].mean() / 2, flow, 30 * flow)
+        self._signals.steady(station, STEADINESS / usual_swing**2)
         low, high = self.river.bounds[links[at.RESERVOIR], [at.LOW, at.HIGH], 1:]
         stored, unit = of(ip.END_STORAGE, station), self._storage_unit(station)
         for sign, limit, key in ((-1, low, "level_min_m"), (1, high, "level_max_m")):
@@ -156,8 +160,18 @@ class Formulation:
         series, of, unit = self.river.series[members], self._signals.of, self.river.constants[head, at.FLOW_SCALE]
         above = self._state.stations[members, at.RELEASE] - self._state.stations[head, at.RELEASE]
         least = np.maximum(series[:, at.RELEASE_MIN], series[:, at.TURBINE_MIN])
-        self._add_bound(of(ip.RELEASE, head), -1, (least - above).max(axis=0), unit, members, "release_min_m3s", "turbine_flow_min_m3s")
-        self._add_bound(of(ip.RELEASE, head), 1, (series[:, at.RELEASE_MAX] - above).min(axis=0), unit, members, "release_max_m3s")
+        self._add_bound(
+            of(ip.RELEASE, head),
+            -1,
+            (least - above).max(axis=0),
+            unit,
+            members,
+            "release_min_m3s",
+            "turbine_flow_min_m3s",
+        )
+        self._add_bound(
+            of(ip.RELEASE, head), 1, (series[:, at.RELEASE_MAX] - above).min(axis=0), unit, members, "release_max_m3s"
+        )
         if self.river.links[members, at.HAS_RELEASE_CHANGE].any():
             drift, allowed = np.diff(above, prepend=above[:, :1]), series[:, at.RELEASE_CHANGE]
             for sign, limit in ((-1, (-allowed - drift).max(axis=0)), (1, (allowed - drift).min(axis=0))):
@@ -181,7 +195,9 @@ class Formulation:
         families = np.array(self._families, dtype=np.int64)
         pairs = _pairs(families, len(signals))
         shifts, self.bandwidth = _narrowest_band(river, signals, taps, pairs)
-        units = np.array([self._storage_unit(station) for station in np.flatnonzero(river.links[:, at.RESERVOIR] != NONE).tolist()])
+        units = np.array(
+            [self._storage_unit(station) for station in np.flatnonzero(river.links[:, at.RESERVOIR] != NONE).tolist()]
+        )
         return Program(
             families=families,
             units=np.array(self._units),
