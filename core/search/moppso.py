@@ -23,8 +23,8 @@ _AGGREGATION = 14_000
 _BUDGET = 3_600_000_000  # station-periods: a larger case gets fewer generations
 
 
-def run(shop: Workshop) -> Steps:
-    thrift = min(_BUDGET / (shop.generation_size * (_AGGREGATION + 5 * _MOST_A_TURN)), 1)
+def run(shop: Workshop, effort: float = 1.0) -> Steps:
+    thrift = effort * min(_BUDGET / (shop.generation_size * (_AGGREGATION + 5 * _MOST_A_TURN)), 1)
     elites = yield from decompose(shop, int(thrift * _MOST_A_TURN) + 1)
     yield from aggregate_from(shop, elites, shop.settings.generations or int(thrift * _AGGREGATION) + 1)
 
@@ -52,6 +52,7 @@ def decompose(shop: Workshop, most_a_turn: int) -> Generator[None, None, list[Po
             history += [swarm.leader_scores[watched]] * count
             shop.keep(elites[aim.objective])
             shop.generation += count
+            shop.evaluations += count * (shop.settings.particles + aim.tries)
             shop.fraction = 0.05 + 0.45 * (turn + min(len(history) / most_a_turn, 1)) / len(aims)
             yield
     return list(elites.values())
@@ -92,6 +93,7 @@ def aggregate_from(shop: Workshop, elites: list[Point], generations: int) -> Ste
         for member in members_of(archive):
             front.add(member)
         shop.front = front
+        shop.evaluations += count * (shop.settings.particles - len(elites))
         shop.generation += count
         shop.fraction += 0.5 * count / generations
         yield

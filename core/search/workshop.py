@@ -44,6 +44,8 @@ class Workshop:
         self.stage: Stage = "feasibility"
         self.fraction = 0.0
         self.generation = 0
+        self.evaluations = 0
+        """Of MOPPSO's two stages, so that a comparison can give its rivals as many."""
         self.halt = np.zeros(1, dtype=np.bool_)
         """Kernels watch it, so that Stop need not wait for a long solve."""
         self._threads = ThreadPoolExecutor(settings.threads or core_count(), thread_name_prefix="search")
