@@ -18,6 +18,7 @@ from core.problems import InputError, Problem
 from core.units import number_text
 
 MAX_STATIONS = 100
+MAX_RESERVOIRS = 40
 MAX_PERIODS = 40_000
 MAX_STATION_PERIODS = 500_000
 _LISTED_FAULTS = 5
@@ -156,6 +157,8 @@ class _Inspection:
         too_many = _("{count} is more than the limit of {limit}")
         if count > MAX_STATIONS:
             self._report(too_many.format(count=count, limit=MAX_STATIONS), "stations")
+        elif count and sum(isinstance(each, Mapping) and "level_storage" in each for each in stations) > MAX_RESERVOIRS:
+            self._report(_("at most {limit} stations may have storage").format(limit=MAX_RESERVOIRS), "stations")
         elif length > MAX_PERIODS:
             self._report(too_many.format(count=length, limit=MAX_PERIODS), "periods")
         elif count * length > MAX_STATION_PERIODS:

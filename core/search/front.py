@@ -21,18 +21,19 @@ class Front:
         """None is matched by another, even allowing for tolerances and for energy that amounts to nothing."""
         self._scores = np.empty((0, at.SCORE_COUNT))
 
-    def add(self, point: Point) -> None:
-        """Of two that match, the one with lower peaks stays; if they are level, the one with more energy."""
+    def add(self, point: Point) -> bool:
+        """Says whether it was taken. Of two that match, the one with lower peaks stays, or else the richer."""
         if not point.feasible:
-            return
+            return False
         allowance = np.array([NOTHING * abs(point.scores[at.LOST_ENERGY]), TOLERANCE["m"], TOLERANCE["m³/s"]])
         behind = (point.scores - self._scores)[:, self.objectives] / np.maximum(allowance[self.objectives], 1e-30)
         matched, matches = (behind >= -1).all(axis=1), (behind <= 1).all(axis=1)
         poorer = point.scores[at.LOST_ENERGY] >= self._scores[:, at.LOST_ENERGY]
         if (matched & (poorer | ~matches)).any():
-            return
+            return False
         self.points = [old for old, gone in zip(self.points, matches, strict=True) if not gone] + [point]
         self._scores = np.vstack([self._scores[~matches], point.scores])
+        return True
 
     @property
     def scores(self) -> Floats:

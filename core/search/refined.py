@@ -15,7 +15,7 @@ from core.model.case import Floats
 from core.search import ppso
 from core.search.aggregation import aggregate, new_standing
 from core.search.feasibility import leader_of
-from core.search.front import NOTHING, spread
+from core.search.front import NOTHING, Front, spread
 from core.search.interior.refiner import AFAR, NEARBY, Goal, Point
 from core.search.moppso import archive_holding, members_of
 from core.search.swarm import new_swarm
@@ -27,10 +27,11 @@ Points = Generator[None, None, list[Point]]
 _SWARM_BUDGET = 3_000_000  # station-periods for one swarm
 _MOST_GENERATIONS = 200
 _FLOCKS = 2
-_SOLVE_BUDGET = 3_500_000_000  # in units of Refiner.step_cost: a very large case gets fewer schedules
+_SOLVE_BUDGET = 2_000_000_000  # in units of Refiner.step_cost: a very large case gets fewer schedules
 _FEWEST_SOLVES = 12
 _SLOPES = (0.04, 0.3, 2.0)
 """Prices of the peak release at which the survey looks, as multiples of the front's overall slope."""
+_CLEARLY = 1e-4
 _CANDIDATES = 3000
 _LARGE = 3_000_000  # in units of Refiner.step_cost: from here on the survey is coarser
 _THRIFTY_GAP = 0.01
@@ -80,9 +81,8 @@ def _find_extremes(shop: Workshop, positions: Floats, generations: int) -> Steps
     goals = [_goal_of(shop, objective) for objective in turns]
     tasks = [(point.storage, goal) for point, goal in zip(elites, goals, strict=True)]
     tasks += [(point.storage, Goal(gap=gap)) for point, gap in zip(elites, (NEARBY, 1e-3), strict=False)]
-    yield from _refine_all(shop, tasks, 0.13)
-    for point in elites:
-        shop.keep(point)
+    unrefined = [*shop.front.points, *elites]
+    _prefer_refined(shop, (yield from _refine_all(shop, tasks, 0.13)), unrefined)
     richest = shop.front.best(at.LOST_ENERGY)
     tasks = [(richest.storage, Goal(gap=NEARBY))]
     if at.TOP_LEVEL in shop.objectives:
@@ -90,6 +90,18 @@ def _find_extremes(shop: Workshop, positions: Floats, generations: int) -> Steps
         cap = richest.scores[at.TOP_RELEASE] if at.TOP_RELEASE in shop.objectives else None
         tasks.append((richest.storage, Goal(release_cap_m3s=cap, priced=at.TOP_LEVEL)))
     yield from _refine_all(shop, tasks, 0.15)
+
+
+def _prefer_refined(shop: Workshop, refined: list[Point], unrefined: list[Point]) -> None:
+    """A swarm's schedule is ragged, so it stays in the front only where refinement fell clearly short of it."""
+    trial, front = Front(shop.objectives), Front(shop.objectives)
+    for point in refined:
+        trial.add(point)
+        front.add(point)
+    for point in unrefined:
+        if trial.add(Point(point.storage, point.scores + _CLEARLY * np.abs(point.scores))):
+            front.add(point)
+    shop.front = front
 
 
 def _survey(shop: Workshop, count: int) -> Generator[None, None, list[list[Point]]]:
@@ -162,11 +174,16 @@ def _fill(shop: Workshop, mesh: list[list[Point]], count: int) -> Steps:
     blends = blends[(blends @ np.array([not point.feasible for point in corners]) == 0) & (blends.max(axis=1) < 1)]
     known = shop.front.scores
     guesses = np.vstack([known, blends @ np.array([point.scores for point in corners])])
-    tasks = []
+    # On a flat front many guesses are one and the same to an engineer, and one solve serves for them.
+    distinct, tasks = Front(shop.objectives), []
+    for point in shop.front.points:
+        distinct.add(point)
     for pick in spread(guesses, shop.objectives, count):
         if pick >= len(known):
             blend = blends[pick - len(known)]
             start = np.sum([blend[k] * corners[k].storage for k in np.flatnonzero(blend)], axis=0)
+            if not distinct.add(Point(start, guesses[pick])):
+                continue
             tasks.append((start, _goal_at(shop, guesses[pick])._replace(gap=_THRIFTY_GAP if _is_large(shop) else AFAR)))
     yield from _refine_all(shop, tasks, 1.0)
 

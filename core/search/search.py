@@ -94,6 +94,7 @@ def stages(shop: Workshop) -> Steps:
     if shop.settings.method == "moppso":
         yield from feasibility.as_in_the_paper(shop)
     else:
+        shop.refiner  # noqa: B018 - refuses a case that is too large before any work is spent on it
         positions = yield from feasibility.banded_swarm(shop)
     if not shop.front.points:
         yield from diagnosis.rescue_or_explain(shop)

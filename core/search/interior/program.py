@@ -71,6 +71,13 @@ class Formulation:
         self.program = self._program()
         self._all_gradients, self._all_offsets = np.array(self._gradients), np.array(self._offsets)
 
+    @property
+    def iterate_bytes(self) -> int:
+        """About what `new_iterate` takes."""
+        program = self.program
+        band = (self.bandwidth + 1) * len(program.shifts) * (2 * self._periods + program.shifts.max())
+        return 8 * int(band + self._periods * (16 * len(program.families) + len(program.taps)))
+
     def new_iterate(self) -> Iterate:
         program, periods, reservoirs = self.program, self._periods, len(self.river.bounds)
         unknowns = (periods + 1 + program.shifts.max()) * reservoirs
@@ -143,7 +150,8 @@ class Formulation:
             self._add(ip.DISCHARGE, station, flow, slots[:2])
         if links[at.RESERVOIR] == NONE:
             return
-        usual_swing = np.clip(self.river.series[station, at.TURBINE_MAX].mean() / 2, flow, 30 * flow)
+        draining = constants[at.LIVE_STORAGE] / self.river.clock[at.SECONDS].sum()
+        usual_swing = max(flow, min(self.river.series[station, at.TURBINE_MAX].mean() / 2, draining))
         self._signals.steady(station, STEADINESS / usual_swing**2)
         low, high = self.river.bounds[links[at.RESERVOIR], [at.LOW, at.HIGH], 1:]
         stored, unit = of(ip.END_STORAGE, station), self._storage_unit(station)

@@ -1,5 +1,6 @@
 """From any schedule to the best one nearby, under caps on the two peaks."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,10 @@ from numpy.typing import NDArray
 from core.hydraulics import layout as at
 from core.hydraulics.evaluator import scores_of
 from core.hydraulics.simulation import Simulator
+from core.i18n import _
 from core.model.case import Floats
 from core.model.curves import storage_at
+from core.problems import InputError
 from core.search.interior import arrays as ip
 from core.search.interior.arrays import Iterate
 from core.search.interior.descent import descend
@@ -17,6 +20,8 @@ from core.search.interior.program import PENALTY, Formulation, PeakRows
 
 AFAR, NEARBY = 0.3, 1e-5
 """Where the barrier starts: from afar the start hardly matters; nearby, the search keeps its character."""
+
+_MEMORY_BYTES = 3 * 2**30  # for all threads together
 
 Strain = dict[tuple[int | None, str], NDArray[np.bool_]]
 """By a station's row (None for the cascade) and a limit's key: the periods in which it stands in the way."""
@@ -52,6 +57,10 @@ class Refiner:
         self._periods = simulator.case.periods
         self.utmost_price = float(np.clip(10 * self._periods, 1e3, 2e4))
         """At this price only the peak counts, and energy settles ties."""
+        at_once = _MEMORY_BYTES // self._formulation.iterate_bytes
+        if not at_once:
+            raise InputError(_("the case needs too much memory: use a longer step or a shorter plan"))
+        self._turns = threading.Semaphore(at_once)
 
     @property
     def step_cost(self) -> int:
@@ -64,7 +73,8 @@ class Refiner:
 
     def refine(self, start: Floats, goal: Goal) -> Point:
         """The result is infeasible only if no feasible schedule was met; it then breaks the limits least."""
-        return self._descend(self._formulation.new_iterate(), start, goal)
+        with self._turns:
+            return self._descend(self._formulation.new_iterate(), start, goal)
 
     def least_violating(self, start: Floats) -> tuple[Point, Strain]:
         """Only a limit that keeps another one broken can carry a price that is a fair share of the penalty."""
