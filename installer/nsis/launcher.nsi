@@ -3,6 +3,7 @@
 !include "common.nsh"
 !include "FileFunc.nsh"
 
+Caption "Headrace"
 Icon "${ICON}"
 SilentInstall silent
 !insertmacro VersionInfo "Headrace"

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import openpyxl
 
+from core.commands.parser import BAD_INPUT, NO_SCHEDULE
 from core.folders import cache_folder
 from core.version import __version__
 from installer import HERE, NAME, SETUP
@@ -51,11 +52,21 @@ def install_silently() -> None:
 def use_the_command_line() -> None:
     assert _headrace(_FOLDER, "--version").stdout.strip() == f"Headrace {__version__}"
     refusal = _headrace(_FOLDER, "solve", "no such file.json", "--lang", "en")
-    assert (refusal.returncode, refusal.stdout) == (2, "") and "no such file.json" in refusal.stderr, refusal
+    assert (refusal.returncode, refusal.stdout) == (BAD_INPUT, "") and "no such file.json" in refusal.stderr, refusal
 
 
 def solve_the_example_without_compiling() -> None:
     _solve(_FOLDER, "命令行 导出")
+
+
+def explain_an_impossible_case() -> None:
+    """This loads the solver of linear programmes, which a feasible case never does."""
+    case = json.loads((_EXAMPLES / "jinxi.json").read_text(encoding="utf-8"))
+    case["stations"][0]["output_min_kw"] = 0.8 * case["stations"][0]["output_max_kw"]
+    (_HOME / "无解.json").write_text(json.dumps(case), encoding="utf-8")
+    with _compiling_nothing():
+        answer = _headrace(_FOLDER, "solve", _HOME / "无解.json", "--lang", "en")
+    assert answer.returncode == NO_SCHEDULE and "No feasible schedule exists" in answer.stdout, answer
 
 
 def open_the_window_from_the_start_menu() -> None:
@@ -115,6 +126,7 @@ _STEPS: tuple[Callable[[], None], ...] = (
     install_silently,
     use_the_command_line,
     solve_the_example_without_compiling,
+    explain_an_impossible_case,
     open_the_window_from_the_start_menu,
     open_a_project_by_its_association,
     run_and_export_in_the_window,
