@@ -13,9 +13,6 @@ from core.model.case import Case, Floats, per_period
 from core.model.fields import Objective
 from core.model.result import LimitSpan, Schedule
 from core.problems import InputError
-from core.search.wording import limit_text
-
-limit_name = limit_text
 
 SPREAD_LABELS = {
     "least": N_("Least"),

@@ -61,6 +61,10 @@ class Record(Struct, frozen=True, kw_only=True, eq=False):
             and np.array_equal(self.flows_m3s, other.flows_m3s, equal_nan=True)
         )
 
+    def __ne__(self, other: object) -> bool:
+        # A Struct's own `!=` does not ask `__eq__`.
+        return not self == other
+
     def __hash__(self) -> int:
         return hash(self._label())
 

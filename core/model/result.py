@@ -41,6 +41,10 @@ class Schedule(Struct, frozen=True, kw_only=True, eq=False):
             and all(np.array_equal(storage, other.storage_m3[key]) for key, storage in self.storage_m3.items())
         )
 
+    def __ne__(self, other: object) -> bool:
+        # A Struct's own `!=` does not ask `__eq__`.
+        return not self == other
+
     def __hash__(self) -> int:
         return hash(self.objectives)
 

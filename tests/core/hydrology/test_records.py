@@ -74,3 +74,8 @@ def test_filling_from_other_years_another_record_or_a_constant():
     assert filled(record([2, None]), "constant", flow_m3s=7) == record([2, 7])
     with pytest.raises(InputError, match="in common"):
         filled(record([2, None]), "record", donor=record([None, 1]))
+
+
+def test_equal_records_are_not_unequal():
+    one, same, other = (record(flows) for flows in ([1.0, None], [1.0, None], [1.0, 2.0]))
+    assert (one == same, one != same, one == other, one != other) == (True, False, False, True)
