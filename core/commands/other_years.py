@@ -1,16 +1,15 @@
 """What `headrace trials` and `headrace years` share."""
 
 import argparse
-import signal
 import threading
 import unicodedata
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 import msgspec
 
-from core.commands.inputs import add_input_arguments
+from core.commands.solving import add_input_arguments, interrupt_calls
 from core.files.disk import write_bytes
 from core.i18n import _
 from core.model.fields import OBJECTIVE_UNITS, OBJECTIVES
@@ -32,10 +31,7 @@ def watched(arguments: argparse.Namespace, total: int) -> Iterator[dict[str, Any
     from tqdm import tqdm
 
     stop = threading.Event()
-    with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, lambda *_signal: stop.set()))
-        bar = stack.enter_context(tqdm(total=total, leave=False, disable=None, bar_format="{bar} {n}/{total}"))
+    with interrupt_calls(stop.set), tqdm(total=total, leave=False, disable=None, bar_format="{bar} {n}/{total}") as bar:
         yield {
             "threads": arguments.threads,
             "on_progress": lambda done, _total: bar.update(done - bar.n),

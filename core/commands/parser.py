@@ -18,6 +18,7 @@ _STAND_INS = str.maketrans({"–": "-", "→": "->", "⁴": "^4", "⁸": "^8"})
 COMMANDS = {
     "solve": N_("find the best schedules for a case, workbook or project"),
     "convert": N_("convert between case file, workbook and project"),
+    "example": N_("write the example as a case file, workbook or project"),
     "table": N_("print what the importer reads from a spreadsheet"),
     "trials": N_("follow a schedule's levels through every year on record"),
     "years": N_("find the most energy for every year on record"),

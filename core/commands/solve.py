@@ -1,16 +1,13 @@
 """`headrace solve`: the best schedules for one case."""
 
 import argparse
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from functools import partial
 
 from msgspec.structs import replace
 
-from core.commands.inputs import add_input_arguments, opened_plan
 from core.commands.parser import NO_SCHEDULE, SUCCESS
+from core.commands.solving import add_input_arguments, interrupt_calls, opened_plan, write_outputs
 from core.files.result_file import write_result
 from core.i18n import _
 from core.model.case import Case
@@ -19,6 +16,7 @@ from core.model.result import STAGE_LABELS, Diagnosis, Result
 from core.model.settings import METHODS, Settings
 from core.model.validation import check_case
 from core.project.inflow import assumed_inflow
+from core.project.model import Plan, Project
 from core.search import wording
 from core.units import Units
 
@@ -49,19 +47,20 @@ def run(arguments: argparse.Namespace) -> int:
         _print_summary(case, result, project.units)
     if result.stopped:
         print(_("Stopped early, with the best found so far."))
-    if arguments.json:
-        write_result(result, arguments.json)
-    if arguments.xlsx and result.schedules:
-        from core.analysis.ranking import recommended
-        from core.files.plan_workbook.writer import write_plan
-
-        chosen, inflow = result.schedules[recommended(result.schedules, case.objectives)], assumed_inflow(project, plan)
-        write_plan(
-            arguments.xlsx, case, chosen, front=result.schedules, units=project.units, inflow=inflow, settings=settings
-        )
-    elif arguments.xlsx:
-        print(_("No workbook was written, because there is no feasible schedule."), file=sys.stderr)
+    workbook = partial(_write_workbook, project, plan, case, settings, result)
+    write_outputs(arguments, json=partial(write_result, result), xlsx=workbook)
     return SUCCESS if result.schedules else NO_SCHEDULE
+
+
+def _write_workbook(project: Project, plan: Plan, case: Case, settings: Settings, result: Result, path: str) -> None:
+    from core.analysis.ranking import recommended
+    from core.files.plan_workbook.writer import write_plan
+
+    if not (front := result.schedules):
+        print(_("No workbook was written, because there is no feasible schedule."), file=sys.stderr)
+        return
+    chosen, inflow = front[recommended(front, case.objectives)], assumed_inflow(project, plan)
+    write_plan(path, case, chosen, front=front, units=project.units, inflow=inflow, settings=settings)
 
 
 def _search(case: Case, settings: Settings) -> Result:
@@ -74,7 +73,7 @@ def _search(case: Case, settings: Settings) -> Result:
         print(_("Compiling. This happens only once, and takes about half a minute."), file=sys.stderr)
     with (
         Search(case, settings) as search,
-        _interrupt_calls(search.stop),
+        interrupt_calls(search.stop),
         tqdm(total=1, leave=False, disable=None, bar_format="{percentage:3.0f}% {bar:24} {desc}") as bar,
     ):
         while not search.done:
@@ -82,19 +81,6 @@ def _search(case: Case, settings: Settings) -> Result:
             bar.set_description_str(_(STAGE_LABELS[progress.stage]), refresh=False)
             bar.update(progress.fraction - bar.n)
         return search.result()
-
-
-@contextmanager
-def _interrupt_calls(stop: Callable[[], None]) -> Iterator[None]:
-    """Ctrl+C keeps the best found so far."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGINT, lambda _number, _frame: stop())
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
 
 
 def _print_summary(case: Case, result: Result, units: Units) -> None:

@@ -10,8 +10,8 @@ import core
 from core.analysis.ranking import BALANCED_LABEL, EXTREME_LABELS, extremes, recommended
 from core.analysis.trials import SPREAD_LABELS, Trials, trials_text, try_years, years_of, years_text
 from core.commands import other_years
-from core.commands.inputs import opened_plan
 from core.commands.parser import INTERRUPTED, NO_SCHEDULE, SUCCESS
+from core.commands.solving import opened_plan, write_outputs
 from core.i18n import _
 from core.model.case import Case
 from core.model.fields import OBJECTIVES
@@ -45,11 +45,12 @@ def run(arguments: argparse.Namespace) -> int:
     if not trials.years:
         return INTERRUPTED
     _print(solved.case, name, schedule, trials, project.units)
-    if arguments.json:
-        other_years.write_json(arguments.json, _mapping(schedule, trials))
-    if arguments.xlsx:
-        stated = {"units": project.units, "inflow": solved.inflow, "settings": solved.settings}
-        core.write_plan(arguments.xlsx, solved.case, schedule, front=solved.schedules, trials=trials, **stated)
+    stated = {"front": solved.schedules, "units": project.units, "inflow": solved.inflow, "settings": solved.settings}
+    write_outputs(
+        arguments,
+        json=lambda path: other_years.write_json(path, _mapping(schedule, trials)),
+        xlsx=lambda path: core.write_plan(path, solved.case, schedule, trials=trials, **stated),
+    )
     return SUCCESS
 
 

@@ -8,8 +8,8 @@ from msgspec.structs import asdict
 from core.analysis.optima import Optima, optima_text, optimise_years
 from core.analysis.practice import FORESIGHT_CAVEAT
 from core.commands import other_years
-from core.commands.inputs import opened_plan
 from core.commands.parser import INTERRUPTED, NO_SCHEDULE, SUCCESS
+from core.commands.solving import opened_plan, write_outputs
 from core.i18n import _
 from core.model.case import Case
 from core.project.build import cases_for_years
@@ -21,6 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from core.files.plan_workbook.writer import write_optima
+
     project, plan, case = opened_plan(arguments)
     cases = cases_for_years(project, plan)
     with other_years.watched(arguments, len(cases)) as options:
@@ -28,12 +30,11 @@ def run(arguments: argparse.Namespace) -> int:
     if not optima.years:
         return INTERRUPTED
     _print(optima, project.units)
-    if arguments.json:
-        other_years.write_json(arguments.json, _mapping(case, optima))
-    if arguments.xlsx:
-        from core.files.plan_workbook.writer import write_optima
-
-        write_optima(arguments.xlsx, case, optima, units=project.units)
+    write_outputs(
+        arguments,
+        json=lambda path: other_years.write_json(path, _mapping(case, optima)),
+        xlsx=lambda path: write_optima(path, case, optima, units=project.units),
+    )
     return SUCCESS if optima.energy_by_frequency() else NO_SCHEDULE
 
 

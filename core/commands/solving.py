@@ -1,6 +1,10 @@
-"""The input that the solving commands share."""
+"""What the solving commands share: their input, Ctrl+C, and their output files."""
 
 import argparse
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from core.files.disk import file_problem
@@ -8,8 +12,10 @@ from core.files.inputs import open_plan
 from core.i18n import _
 from core.model.case import Case
 from core.model.settings import Settings
-from core.problems import InputError
+from core.problems import InputError, Problem
 from core.project.model import Plan, Project
+
+Writer = Callable[[str], object]
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,3 +34,29 @@ def opened_plan(arguments: argparse.Namespace) -> tuple[Project, Plan, Case]:
             raise InputError(file_problem(output, _("its folder does not exist")))
         taken.append(path)
     return open_plan(arguments.input, arguments.plan)
+
+
+@contextmanager
+def interrupt_calls(stop: Callable[[], None]) -> Iterator[None]:
+    """Ctrl+C acts as Stop, which keeps what was found so far."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, lambda _number, _frame: stop())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def write_outputs(arguments: argparse.Namespace, *, json: Writer, xlsx: Writer) -> None:
+    """Write those that were asked for. One that is locked does not cost the other."""
+    problems: list[Problem] = []
+    for path, write in ((arguments.json, json), (arguments.xlsx, xlsx)):
+        try:
+            if path:
+                write(path)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
