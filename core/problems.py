@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from core.i18n import _
 
@@ -21,6 +22,11 @@ class Problem(Struct, frozen=True, kw_only=True):
 
     def __str__(self) -> str:
         return _("{place}: {message}").format(place=self.place, message=self.message) if self.place else self.message
+
+    @property
+    def plain_text(self) -> str:
+        """Without the case file's key, which the validator names and which means nothing in the window."""
+        return str(replace(self, place="" if self.place == self.field else self.place.replace(f" ({self.field})", "")))
 
 
 class InputError(ValueError):

@@ -37,6 +37,10 @@ class Units(Struct, frozen=True, kw_only=True):
     def text(self, value: float, unit: str) -> str:
         return f"{number_text(value / self.factor(unit))} {self.symbol(unit)}".rstrip()
 
+    def short_text(self, value: float, unit: str) -> str:
+        """With the symbol only where the user has a choice of unit."""
+        return self.text(value, unit) if unit in CHOICES else number_text(value)
+
 
 SI = Units(volume="m³", power="kW", energy="kWh")
 

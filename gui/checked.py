@@ -24,6 +24,7 @@ class Checked:
             plan is self._plan
             and project.stations is old.stations
             and project.records is old.records
+            and project.units == old.units
             and (project.name, len(project.plans), current_language()) == (old.name, len(old.plans), self._language)
         )
 

@@ -1,6 +1,5 @@
 """The list of problems under the pages."""
 
-from msgspec.structs import replace
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
@@ -34,20 +33,14 @@ class ProblemList(QListWidget):
         self._problems = ordered
         self.clear()
         for problem in ordered:
-            item = QListWidgetItem(f"{'▲' if problem.warning else '●'}  {_without_keys(problem)}", self)
+            item = QListWidgetItem(f"{'▲' if problem.warning else '●'}  {problem.plain_text}", self)
             item.setForeground(QColor(theme().warning if problem.warning else theme().error))
-            item.setToolTip(tooltip(_without_keys(problem)))
+            item.setToolTip(tooltip(problem.plain_text))
         self.ensurePolished()
         self.setFixedHeight(max(self.sizeHintForRow(0), 0) * min(len(ordered), _ROWS_IN_VIEW) + 4)
 
     def _choose(self, item: QListWidgetItem) -> None:
         self.chosen.emit(self._problems[self.row(item)])
-
-
-def _without_keys(problem: Problem) -> str:
-    """The validator also names the case file's key, which means nothing in the window."""
-    place = "" if problem.place == problem.field else problem.place.replace(f" ({problem.field})", "")
-    return str(replace(problem, place=place))
 
 
 def problems_summary(problems: tuple[Problem, ...]) -> str:

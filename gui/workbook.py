@@ -76,6 +76,6 @@ class PreviewDialog(FormDialog):
         if planned.problems:
             text = _("These problems do not stop the import, and can be mended afterwards:")
             self.form.addRow(label(text, "warning", wrap=True))
-            self.problems.setPlainText("\n".join(map(str, planned.problems)))
+            self.problems.setPlainText("\n".join(problem.plain_text for problem in planned.problems))
             self.problems.setFixedHeight(120)
             self.form.addRow(self.problems)

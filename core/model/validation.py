@@ -15,7 +15,7 @@ from core.model.case import CASE_FORMAT, Case, Station, case_to_mapping
 from core.model.fields import CASCADE_OUTPUT_MIN, FIELDS, KIND_LABELS, OBJECTIVES, Field
 from core.model.values import Fault, is_list, number_fault, shown, value_faults
 from core.problems import InputError, Problem
-from core.units import number_text
+from core.units import SI, Units, number_text
 
 MAX_STATIONS = 100
 MAX_RESERVOIRS = 40
@@ -32,9 +32,9 @@ def check_case(case: Case | Mapping[str, Any]) -> list[Problem]:
     return _Inspection(case_to_mapping(case) if isinstance(case, Case) else case).problems
 
 
-def case_from_mapping(mapping: Mapping[str, Any]) -> Case:
-    """The case that a case file's content states. Raises `InputError` with all its faults."""
-    if errors := [problem for problem in check_case(mapping) if not problem.warning]:
+def case_from_mapping(mapping: Mapping[str, Any], units: Units = SI) -> Case:
+    """The case that a case file's content states. Raises `InputError` with all its faults, worded in `units`."""
+    if errors := [problem for problem in _Inspection(mapping, units).problems if not problem.warning]:
         raise InputError(errors)
     values: dict[str, Any] = {key: tuple(value) if is_list(value) else value for key, value in mapping.items()}
     del values["format"]
@@ -90,7 +90,8 @@ def _unknown(message: str, word: Any, known: Iterable[str]) -> str:
 class _Inspection:
     """One pass over a mapping of any shape. A check that rests on a faulty value is skipped."""
 
-    def __init__(self, case: Any) -> None:
+    def __init__(self, case: Any, units: Units = SI) -> None:
+        self.units = units
         self.problems: list[Problem] = []
         self.start: datetime | None = None
         self.step: calendar.Step | None = None
@@ -235,7 +236,7 @@ class _Inspection:
             if kind and field.only and field.only != kind:
                 message = _("only a station of the kind {kind} has it").format(kind=_(KIND_LABELS[field.only]))
                 self._report(message, key, station)
-            elif not self._report_faults(value_faults(field, station[key], self.periods), key, station):
+            elif not self._report_faults(value_faults(field, station[key], self.periods, self.units), key, station):
                 sound[key] = station[key]
         if ("tailwater" in station) == ("fixed_head_m" in station):
             self._report(_("give either a tailwater curve or a fixed head"), "tailwater", station)
@@ -244,7 +245,9 @@ class _Inspection:
             if field.needs and field.needs not in station and (key != "travel_time_h" or value > 0):
                 self._report(_("{field} needs it").format(field=_(field.label)), field.needs, station)
             if field.at_most in sound and self.periods:
-                self._report_faults(_above(value, sound[field.at_most], FIELDS[field.at_most]), key, station)
+                self._report_faults(
+                    _above(value, sound[field.at_most], FIELDS[field.at_most], self.units), key, station
+                )
         self._check_levels(station, sound)
         if "fixed_head_m" in sound:
             for key in filter(sound.get, ("head_loss_m", "head_loss_s2_m5", "backwater")):
@@ -308,10 +311,9 @@ class _Inspection:
                 self._report(message, "peak_window")
 
 
-def _above(least: Any, most: Any, upper: Field) -> Iterator[Fault]:
+def _above(least: Any, most: Any, upper: Field, units: Units) -> Iterator[Fault]:
     lows, highs = np.broadcast_arrays(np.atleast_1d(least), np.atleast_1d(most))
     for period in np.flatnonzero(lows > highs).tolist():
-        message = _("{value} is above {field}, {limit}").format(
-            value=number_text(lows[period]), field=_(upper.label), limit=number_text(highs[period])
-        )
+        low, high = (units.short_text(side[period], upper.unit) for side in (lows, highs))
+        message = _("{value} is above {field}, {limit}").format(value=low, field=_(upper.label), limit=high)
         yield period if is_list(least) or is_list(most) else None, message

@@ -9,7 +9,7 @@ import numpy as np
 
 from core.i18n import _
 from core.model.fields import Field
-from core.units import number_text
+from core.units import SI, Units, number_text
 
 LARGEST_NUMBER = 1e15
 MAX_CURVE_POINTS = 50_000
@@ -41,7 +41,7 @@ def number_fault(value: Any, lowest: float | None) -> str | None:
     return None
 
 
-def value_faults(field: Field, value: Any, periods: int | None) -> Iterator[Fault]:
+def value_faults(field: Field, value: Any, periods: int | None, units: Units = SI) -> Iterator[Fault]:
     """Everything wrong with a value on its own. Without `periods`, a series may have any length."""
     if value is None:
         yield None, _("it has no value: give one, or leave the key out")
@@ -49,7 +49,7 @@ def value_faults(field: Field, value: Any, periods: int | None) -> Iterator[Faul
         if not isinstance(value, bool):
             yield None, _("{value} is neither true nor false").format(value=shown(value))
     elif field.shape == "curve":
-        yield from _curve_faults(field, value)
+        yield from _curve_faults(field, value, units)
     elif field.shape == "series" and is_list(value):
         yield from _series_faults(field, value, periods)
     elif fault := number_fault(value, field.lowest):
@@ -72,7 +72,7 @@ def _series_faults(field: Field, values: Any, periods: int | None) -> Iterator[F
             yield period, fault
 
 
-def _curve_faults(field: Field, points: Any) -> Iterator[Fault]:
+def _curve_faults(field: Field, points: Any, units: Units) -> Iterator[Fault]:
     least = 2 if field.key == "level_storage" else 1
     if not is_list(points) or len(points) < least:
         yield None, _("a curve needs {count} or more rows of two numbers").format(count=least)
@@ -90,14 +90,17 @@ def _curve_faults(field: Field, points: Any) -> Iterator[Fault]:
             yield from ((row, fault) for fault in faults if fault)
             continue
         if before is not None:
-            yield from ((row, fault) for fault in _order_faults(field, before, point))
+            yield from ((row, fault) for fault in _order_faults(field, before, point, units))
         before = point
 
 
-def _order_faults(field: Field, before: Any, point: Any) -> Iterator[str]:
+def _order_faults(field: Field, before: Any, point: Any, units: Units) -> Iterator[str]:
     for k, column in enumerate(field.columns):
-        words = {"column": _(column.label), "value": number_text(point[k]), "before": number_text(before[k])}
         if (k == 0 or field.key == "level_storage") and point[k] <= before[k]:
-            yield _("{column} must rise, but {value} follows {before}").format(**words)
+            message = _("{column} must rise, but {value} follows {before}")
         elif field.key == "tailwater" and point[k] < before[k]:
-            yield _("{column} must not fall, but {value} follows {before}").format(**words)
+            message = _("{column} must not fall, but {value} follows {before}")
+        else:
+            continue
+        value, earlier = (units.short_text(row[k], column.unit) for row in (point, before))
+        yield message.format(column=_(column.label), value=value, before=earlier)

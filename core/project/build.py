@@ -22,6 +22,7 @@ from core.problems import InputError, Problem
 from core.project.inflow import inflows_by_year, plan_inflows
 from core.project.limits import Limit, Part, by_period, changes_within, limit_faults, sample, values_at
 from core.project.model import INFLOW_KEY, Plan, Project, ProjectStation, Value
+from core.units import Units
 
 PART_LABELS: dict[Part, str] = {
     "constant": N_("Constant"),
@@ -38,7 +39,7 @@ _LAST_YEAR = 5000
 def build_case(project: Project, plan: Plan | None = None) -> Case:
     """The fully stated problem of a plan, by default the first. Raises `InputError` with all its faults."""
     plan = plan or project.plans[0]
-    return case_from_draft(plan, *draft_case(project, plan))
+    return case_from_draft(plan, *draft_case(project, plan), project.units)
 
 
 def cases_for_years(project: Project, plan: Plan) -> dict[int, Case]:
@@ -53,9 +54,9 @@ def cases_for_years(project: Project, plan: Plan) -> dict[int, Case]:
     }
 
 
-def case_from_draft(plan: Plan, mapping: dict[str, Any], problems: list[Problem]) -> Case:
+def case_from_draft(plan: Plan, mapping: dict[str, Any], problems: list[Problem], units: Units) -> Case:
     try:
-        case = case_from_mapping(mapping)
+        case = case_from_mapping(mapping, units)
     except InputError as error:
         explained = {(problem.station, problem.field) for problem in problems}
         raise InputError([*problems, *(p for p in error.problems if (p.station, p.field) not in explained)]) from None
@@ -98,9 +99,7 @@ def draft_case(project: Project, plan: Plan) -> tuple[dict[str, Any], list[Probl
 
 def _adjustment_problems(plan: Plan) -> Iterator[Problem]:
     for index, change in enumerate(plan.adjustments):
-        known = change.key == CASCADE_OUTPUT_MIN.key or (
-            change.key in FIELDS and FIELDS[change.key].shape != "flag"
-        )
+        known = change.key == CASCADE_OUTPUT_MIN.key or (change.key in FIELDS and FIELDS[change.key].shape != "flag")
         fault = number_fault(change.scale, None) or number_fault(change.shift, None)
         if fault or not known:
             message = fault or _("unknown key {name}").format(name=change.key)

@@ -14,7 +14,7 @@ from core.model.values import value_faults
 from core.problems import InputError, Problem
 from core.project.build import case_from_draft, draft_case, field_problem
 from core.project.model import INFLOW_KEY, Plan, PlanInflow, Points, Project
-from core.units import number_text
+from core.units import Units, number_text
 
 _USUAL_COEFFICIENTS = (5.0, 9.81)
 _USUAL_CAPACITY_RATIOS = (0.25, 4.0)
@@ -34,7 +34,7 @@ def check_plan(project: Project, plan: Plan) -> list[Problem]:
         return list(error.problems)
     errors: list[Problem] = []
     try:
-        case_from_draft(plan, mapping, problems)
+        case_from_draft(plan, mapping, problems, project.units)
     except InputError as error:
         errors += error.problems
     warnings = [problem for problem in check_case(mapping) if problem.warning]
@@ -42,7 +42,8 @@ def check_plan(project: Project, plan: Plan) -> list[Problem]:
         faulty = {problem.field for problem in errors if problem.station == station.id}
         sound = {key: value for key, value in stated.items() if key in FIELDS and key not in faulty}
         if not any(problem.field in ("periods", "stations", "id") for problem in errors):
-            warnings += [replace(field_problem(FIELDS[k], station, text), warning=True) for k, text in _slips(sound)]
+            slips = _slips(sound, project.units)
+            warnings += [replace(field_problem(FIELDS[key], station, text), warning=True) for key, text in slips]
     return errors + warnings + _percent_slips(plan.inflow)
 
 
@@ -74,12 +75,12 @@ def derived_level_area(level_storage: Points) -> Curve:
     return tuple(zip(levels.tolist(), np.gradient(storages, levels).tolist(), strict=True))
 
 
-def _slips(values: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _slips(values: dict[str, Any], units: Units) -> Iterator[tuple[str, str]]:
     """Values that are legal, but probably in the wrong unit."""
     coefficient = values.get("output_coefficient")
     if coefficient and not _USUAL_COEFFICIENTS[0] <= coefficient <= _USUAL_COEFFICIENTS[1]:
         yield "output_coefficient", _("it is usually between 7 and 9, and cannot pass 9.81")
-    yield from _plant_slips(values)
+    yield from _plant_slips(values, units)
     yield from _reservoir_slips(values)
     if np.max(values.get("evaporation_mm_day", 0)) > 25:
         yield "evaporation_mm_day", _("this is very much for one day: is it a month's or a year's depth?")
@@ -90,7 +91,7 @@ def _slips(values: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield INFLOW_KEY, _("it is over 200 times the largest turbine flow: check the unit")
 
 
-def _plant_slips(values: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _plant_slips(values: dict[str, Any], units: Units) -> Iterator[tuple[str, str]]:
     head_m = values.get("fixed_head_m")
     pool = values.get("level_m", values.get("level_max_m"))
     if "tailwater" in values and pool is not None:
@@ -101,8 +102,9 @@ def _plant_slips(values: dict[str, Any]) -> Iterator[tuple[str, str]]:
     expected_kw = values.get("output_coefficient", 0) * flow_m3s * max(head_m or 0, 0)
     least_kw, most_kw = (ratio * expected_kw for ratio in _USUAL_CAPACITY_RATIOS)
     if capacity_kw and expected_kw and not least_kw <= capacity_kw <= most_kw:
-        message = _("it is {capacity} kW, but coefficient × flow × head gives {expected} kW: check the units")
-        yield "output_max_kw", message.format(capacity=number_text(capacity_kw), expected=f"{expected_kw:,.0f}")
+        message = _("it is {capacity}, but coefficient × flow × head gives {expected}: check the units")
+        capacity, expected = (units.text(power_kw, "kW") for power_kw in (capacity_kw, round(expected_kw)))
+        yield "output_max_kw", message.format(capacity=capacity, expected=expected)
     if 0 < np.max(values.get("output_min_kw", 0)) < capacity_kw / 500:
         yield "output_min_kw", _("it is tiny beside the installed capacity: check the unit")
     if (

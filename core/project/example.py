@@ -1,5 +1,6 @@
 """The example: the nine stations on the Jinxi in Fujian. docs/example.md says where each value comes from."""
 
+from calendar import monthrange
 from datetime import datetime
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from core.model.adjustment import Adjustment
 from core.model.case import Curve
 from core.model.fields import FIELDS
 from core.project.checks import derived_level_area
-from core.project.limits import Limit, MonthDay, Season
+from core.project.limits import Limit, Season
 from core.project.model import LocalInflow, Plan, PlanInflow, Project, ProjectStation, Value, Zone
 from core.units import customary_units
 from resources import FOLDER
@@ -21,6 +22,11 @@ INFLOW_FILE = EXAMPLES / "chitan_generated_inflow.csv"
 
 _RECORD = "chitan"
 _COEFFICIENT = 8.5
+# The median level on 1 April when the operating chart is followed through the whole record.
+_APRIL_LEVEL_M = 260.0
+# Of the years within 5% of the median runoff, the one whose months are most like the record's means.
+_NORMAL_YEAR = 2004
+_LEAP_YEAR = 2000
 
 
 class _Plant(NamedTuple):
@@ -63,13 +69,13 @@ _CHITAN_STORAGE: Curve = (
     (275.0, 702.6e6), (277.5, 810.4e6),
 )
 _EVAPORATION_MM_DAY = (1.1, 1.4, 1.8, 2.5, 3.0, 3.4, 4.3, 4.0, 3.3, 2.5, 1.7, 1.2)
-# For each part of the year: the levels above which Chitan gives its firm, a raised and its full output.
-_CHART: tuple[tuple[MonthDay, MonthDay, float, float, float], ...] = (
-    ((4, 1), (4, 30), 247.0, 260.0, 264.0), ((5, 1), (5, 31), 248.0, 263.0, 267.0),
-    ((6, 1), (6, 30), 252.0, 267.0, 270.0), ((7, 1), (8, 31), 260.0, 272.0, 274.0),
-    ((9, 1), (10, 31), 260.0, 273.0, 274.5), ((11, 1), (12, 31), 255.0, 271.0, 274.0),
-    ((1, 1), (2, 29), 249.0, 266.0, 270.0), ((3, 1), (3, 31), 247.0, 261.0, 265.0),
-)
+# For each month: the levels above which Chitan gives its firm, a raised and its full output. They draw the lake down
+# by April, let it fill as the floods end, and keep it high into the dry season.
+_CHART = {
+    4: (247.0, 258.0, 261.0), 5: (248.0, 260.0, 263.0), 6: (252.0, 265.0, 268.0), 7: (260.0, 271.0, 273.0),
+    8: (260.0, 272.0, 274.0), 9: (260.0, 272.0, 274.0), 10: (260.0, 271.0, 274.0), 11: (255.0, 270.0, 273.0),
+    12: (255.0, 268.0, 271.0), 1: (249.0, 265.0, 268.0), 2: (249.0, 261.0, 264.0), 3: (247.0, 258.0, 261.0),
+}
 # fmt: on
 
 
@@ -83,15 +89,21 @@ def example_project() -> Project:
             "Published: normal and dead levels, installed capacities, firm outputs except Guiling's, the fits from "
             "which the storage and tailwater curves were tabulated, and each station's share of the inflow.\n"
             "Assumed: turbine flows, output coefficients, head losses, tariffs, evaporation, seepage, the least "
-            "release, the flood-season level, start and end levels, Guiling's firm output, the upper ends of the "
-            "tailwater curves, and the operating chart.\n"
+            "release, the flood-season and refill levels, start and end levels, Guiling's firm output, the upper "
+            "ends of the tailwater curves, and the operating chart.\n"
             "Generated: all inflow. It has the statistics of Chitan's record, but none of its floods ever happened."
         ),
         units=customary_units(current_language()),
         stations=tuple(_station(plant, link) for plant, link in zip(_PLANTS, [*below, None], strict=True)),
         records=(_record(),),
         plans=(
-            _plan("normal", _("Normal year"), 50.0),
+            replace(
+                _plan("normal", _("Normal year"), 50.0, _NORMAL_YEAR),
+                notes=_(
+                    "Firm output is a reliability figure, which dry years miss. This plan holds all nine stations "
+                    "to theirs on every day, so under Other years expect many years to miss it on some days."
+                ),
+            ),
             _plan("wet", _("Wet year"), 10.0),
             replace(
                 _plan("dry", _("Dry year"), 90.0),
@@ -115,8 +127,10 @@ def _record() -> Record:
     )
 
 
-def _plan(plan_id: str, name: str, frequency_percent: float) -> Plan:
-    inflow = PlanInflow(source="typical", frequency_percent=frequency_percent, reference=_RECORD, first_month=4)
+def _plan(plan_id: str, name: str, frequency_percent: float, year: int | None = None) -> Plan:
+    inflow = PlanInflow(
+        source="typical", frequency_percent=frequency_percent, reference=_RECORD, first_month=4, year=year
+    )
     return Plan(
         id=plan_id, name=name, start=datetime(2026, 4, 1), periods=365, inflow=inflow, peak_level_station="chitan"
     )
@@ -147,13 +161,14 @@ def _station(plant: _Plant, downstream: str | None) -> ProjectStation:
 
 def _reservoir(plant: _Plant) -> dict[str, Value]:
     flood_season = Season(first=(4, 15), last=(7, 10), value=273.5, note=_("Flood-season level"))
+    refill = Season(first=(9, 30), last=(9, 30), value=270.0, note=_("Refill for the dry season"))
     return {
         "level_storage": _CHITAN_STORAGE,
         "level_area": tuple((level, round(area, -4)) for level, area in derived_level_area(_CHITAN_STORAGE)),
-        "level_min_m": Limit(constant=245.0),
+        "level_min_m": Limit(constant=245.0, seasons=(refill,)),
         "level_max_m": Limit(constant=plant.level_m, seasons=(flood_season,)),
-        "start_level_m": 256.0,
-        "end_level_m": 256.0,
+        "start_level_m": _APRIL_LEVEL_M,
+        "end_level_m": _APRIL_LEVEL_M,
         "head_loss_m": 1.0,
         "release_min_m3s": Limit(constant=17.0),
         "evaporation_mm_day": Limit(monthly=_EVAPORATION_MM_DAY),
@@ -165,7 +180,13 @@ def _operating_chart(plant: _Plant) -> tuple[Zone, ...]:
     names = _("Reduced-output zone"), _("Firm-output zone"), _("Raised-output zone"), _("Full-output zone")
     outputs_kw = 25_000.0, float(plant.firm_kw), 65_000.0, float(plant.capacity_kw)
     return tuple(
-        Zone(first=first, last=last, floor_m=floor_m, output_kw=output_kw, name=name)
-        for first, last, *floors_m in _CHART
+        Zone(
+            first=(month, 1),
+            last=(month, monthrange(_LEAP_YEAR, month)[1]),
+            floor_m=floor_m,
+            output_kw=output_kw,
+            name=name,
+        )
+        for month, floors_m in _CHART.items()
         for name, floor_m, output_kw in zip(names, (245.0, *floors_m), outputs_kw, strict=True)
     )

@@ -45,6 +45,15 @@ def test_an_import_is_previewed_and_is_one_undo_step(window, project, dialogs, t
     assert window.document.project is project
 
 
+def test_problems_are_worded_in_the_display_units_and_without_keys(window, project, dialogs, tmp_path):
+    write_workbook(set_value(project, "chitan", "output_min_kw", 120_000), path := tmp_path / "firm.xlsx")
+    seen = []
+    dialogs.answer(path, lambda dialog: seen.append(dialog.problems.toPlainText()))
+    trigger(window, IMPORT)
+    assert "Chitan, Firm output: 120 MW is above Installed capacity, 100 MW" in seen[0]
+    assert "output_min_kw" not in seen[0]
+
+
 def test_a_workbook_with_a_bad_cell_changes_nothing(window, project, dialogs, tmp_path):
     write_workbook(project, path := tmp_path / "bad.xlsx")
     book = openpyxl.load_workbook(path)

@@ -1,13 +1,19 @@
+from datetime import datetime
+
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
-from core import build_case, example_project, open_project, read_case, set_language, solve
+from core import build_case, example_project, open_project, read_case, set_language, simulate, solve
+from core.analysis.practice import gain_over, project_baseline
+from core.analysis.ranking import recommended
 from core.hydrology.annual import annual_runoff_m3, runoff_curve
 from core.model.adjustment import Adjustment, adjusted
 from core.model.settings import Settings
 from core.project.build import cases_for_years
 from core.project.checks import check_plan
 from core.project.example import EXAMPLES
+from core.project.model import PlanInflow
 from resources.examples.generate import daily_inflow_m3s
 
 
@@ -59,3 +65,29 @@ def test_every_plan_is_feasible_and_the_first_with_room(plan, firm_scale):
     richest, *others = solve(case, Settings(schedules=3)).schedules
     assert min(other.peak_level_m for other in others) < richest.peak_level_m - 1
     assert min(other.peak_release_m3s for other in others) < richest.peak_release_m3s - 10
+
+
+def by_chart(project, case):
+    return project_baseline(project, simulate(case, {"chitan": np.full(case.periods + 1, 3e8)}), "chart")
+
+
+def test_the_chart_is_reliable_and_the_plans_start_where_it_usually_stands():
+    project = example_project()
+    whole_record = replace(project.plans[0], start=datetime(1991, 4, 1), periods=10_958, inflow=PlanInflow())
+    case = build_case(project, whole_record)
+    chitan = by_chart(project, case).simulation.stations["chitan"]
+    aprils = np.searchsorted(case.boundaries(), [np.datetime64(f"{year}-04-01") for year in range(1992, 2022)])
+    assert np.median(chitan.level_m[aprils]) == pytest.approx(case.stations[0].start_level_m, abs=0.5)
+    assert np.mean(chitan.output_kw > 36_399) == pytest.approx(0.94, abs=0.005)
+
+
+def test_the_recommended_schedule_beats_the_chart_in_a_close_comparison():
+    project = example_project()
+    case = build_case(project)
+    front = solve(case, Settings(schedules=20)).schedules
+    ours = simulate(case, front[recommended(front, case.objectives)].storage_m3)
+    chart = project_baseline(project, ours, "chart")
+    assert chart.notes == ()
+    assert 1 < gain_over(ours, chart).percent < 5
+    assert ours.schedule.peak_level_m < chart.simulation.schedule.peak_level_m
+    assert ours.schedule.peak_release_m3s < chart.simulation.schedule.peak_release_m3s
