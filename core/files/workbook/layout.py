@@ -57,7 +57,7 @@ _NONE = {NOTHING: N_("(none)")}
 _OWN_FIELDS = tuple(field for field in FIELDS.values() if field.key != INFLOW_KEY)
 PLAIN_FIELDS = tuple(field for field in _OWN_FIELDS if field.shape != "curve")
 SERIES_FIELDS = (*(field for field in _OWN_FIELDS if field.shape == "series"), CASCADE_OUTPUT_MIN)
-_ADJUSTABLE = (*(field for field in FIELDS.values() if field.shape in ("number", "series")), CASCADE_OUTPUT_MIN)
+_ADJUSTABLE = (*(field for field in FIELDS.values() if field.shape != "flag"), CASCADE_OUTPUT_MIN)
 MONTH_KEYS = tuple(f"month_{month}" for month in range(1, 13))
 
 

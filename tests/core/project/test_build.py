@@ -137,7 +137,7 @@ def test_all_problems_come_at_once_each_with_its_cell():
         ({"objectives": ()}, "objectives"),
         ({"peak_window": (datetime(2020, 1, 1), datetime(2020, 2, 1))}, "peak_window"),
         ({"inflow": PlanInflow(source="typical")}, "inflow"),
-        ({"adjustments": (Adjustment(key="tailwater"),)}, "adjustments"),
+        ({"adjustments": (Adjustment(key="backwater"),)}, "adjustments"),
     ],
 )
 def test_a_plans_own_faults(plan, field):

@@ -17,9 +17,10 @@ from core.files.workbook.digits import Digits
 from core.files.workbook.read import parse_workbook
 from core.files.workbook.words import folded, spellings, split_unit
 from core.i18n import LANGUAGES, translate
+from core.model.adjustment import Adjustment
 from core.project import edits
 from core.project.limits import Dated, Limit, Season
-from tests.projects import SAMPLES, full_project
+from tests.projects import SAMPLES, full_project, small_project
 
 
 def exported(project, folder, language="en"):
@@ -132,3 +133,9 @@ def test_a_person_finds_units_lists_and_notes(tmp_path):
     assert (sheet.cell(2, capacity.column).value, sheet["B3"].value, sheet["B3"].data_type) == (3, "=1+1", "s")
     assert "最大出力" in capacity.comment.text
     assert any("C2" in offer.sqref for offer in sheet.data_validations.dataValidation)
+
+
+def test_an_adjustment_of_a_curve_comes_back(tmp_path):
+    adjustments = (Adjustment(key="discharge_capacity", station="lake", scale=1.2, shift=3.0),)
+    write_workbook(small_project(adjustments=adjustments), path := tmp_path / "relaxed.xlsx")
+    assert open_project(path).plans[0].adjustments == adjustments
