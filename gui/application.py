@@ -13,27 +13,25 @@ from core.i18n import set_language, system_language
 from core.project.edits import new_project
 from gui.document import Document
 from gui.errors import ErrorReporter, start_log
+from gui.interpreter import tune_interpreter
 from gui.preferences import preferences
-from gui.tasks import collect_garbage_on_this_thread, stop_all_tasks
+from gui.tasks import stop_all_tasks
 from gui.theme import ICONS, apply_theme
 from gui.window import MainWindow
 
 _USUAL_SIZE, _ROOMY_SCREEN = QSize(1440, 860), QSize(1500, 920)
 _SETTLING_MS = 100
 _PATIENCE_S = 0.5
-_SWITCH_INTERVAL_S = 0.0005
 
 
 def run_window(file: str | None, lang: str | None) -> int:
     set_language(lang or preferences().language or system_language())
     start_log()
-    # Painting a chart takes the interpreter's lock hundreds of times, and each time waits this long for a busy worker.
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
     application = QApplication(sys.argv[:1])
     application.setApplicationName("Headrace")
     application.setWindowIcon(QIcon(str(ICONS / "headrace.png")))
     ErrorReporter(application).install()
-    collect_garbage_on_this_thread(application)
+    tune_interpreter(application)
     apply_theme(preferences().theme)
     window = MainWindow(Document(new_project()))
     _place(window)

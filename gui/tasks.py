@@ -12,21 +12,19 @@
 The handlers run on the window's thread and may be any callable, lambdas too.
 """
 
-import gc
 import sys
 import threading
 import time
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QCoreApplication, QDeadlineTimer, QObject, QThread, QTimer, Slot
+from PySide6.QtCore import QDeadlineTimer, QObject, QThread, QTimer, Slot
 from shiboken6 import isValid
 
 from core.problems import InputError
 from gui.widgets.dialogs import show_error
 
 PROGRESS_INTERVAL_MS = 100
-_COLLECTION_INTERVAL_MS = 500
 _NOTHING = object()
 _running: list["Task"] = []
 
@@ -182,20 +180,3 @@ def stop_all_tasks(patience_s: float) -> bool:
         if task._worker.wait(QDeadlineTimer(max(int(1000 * (deadline - time.monotonic())), 0))):
             task._finish()
     return not _running
-
-
-def collect_garbage_on_this_thread(application: QCoreApplication) -> None:
-    """Python collects on whichever thread allocates, and a widget destroyed on a worker crashes Qt."""
-    gc.disable()
-    if application.findChild(QTimer, "collector") is None:
-        timer = QTimer(application, interval=_COLLECTION_INTERVAL_MS)
-        timer.setObjectName("collector")
-        timer.timeout.connect(_collect_what_is_due)
-        timer.start()
-
-
-def _collect_what_is_due() -> None:
-    young, middle, old = gc.get_count()
-    if young > gc.get_threshold()[0]:
-        # A full collection takes tens of milliseconds, so it waits until nothing is running.
-        gc.collect(0 if middle < 10 else 1 if old < 5 or _running else 2)

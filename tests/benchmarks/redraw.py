@@ -21,7 +21,8 @@ from PySide6.QtWidgets import QApplication
 import core
 from core.project.runs import add_run, new_run, pin_schedule
 from gui.document import Document
-from gui.tasks import collect_garbage_on_this_thread, running_tasks
+from gui.interpreter import tune_interpreter
+from gui.tasks import running_tasks
 from gui.theme import apply_theme
 from gui.window import MainWindow
 
@@ -68,7 +69,7 @@ def selections(page):
 
 def main(path=None):
     application = QApplication([])
-    collect_garbage_on_this_thread(application)
+    tune_interpreter(application)
     apply_theme("light")
     window = MainWindow(Document(solved_project(path)))
     window.resize(1366, 697)

@@ -26,9 +26,9 @@ from core.i18n import set_language
 from core.project import edits
 from core.project.example import example_project
 from core.project.model import PlanInflow
-from gui import application
 from gui.document import Document
-from gui.tasks import collect_garbage_on_this_thread, stop_all_tasks
+from gui.interpreter import tune_interpreter
+from gui.tasks import stop_all_tasks
 from gui.theme import apply_theme
 from gui.window import MainWindow
 from tests.gui.editing import control, select, sheet, type_cell
@@ -171,8 +171,7 @@ def main():
         os.environ["HEADRACE_DATA"] = folder
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
         set_language("en")
-        sys.setswitchinterval(application._SWITCH_INTERVAL_S)
-        collect_garbage_on_this_thread(QApplication([]))
+        tune_interpreter(QApplication([]))
         apply_theme("light")
         worst = measure(Path(folder), not arguments.no_run)
     print(f"Longest stall: {worst:.0f} ms, {worst / LIMIT_MS:.2f} of the limit")

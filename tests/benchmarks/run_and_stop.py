@@ -18,7 +18,8 @@ from PySide6.QtWidgets import QApplication
 
 from core.project.example import example_project
 from gui.document import Document
-from gui.tasks import collect_garbage_on_this_thread, running_tasks
+from gui.interpreter import tune_interpreter
+from gui.tasks import running_tasks
 from gui.theme import apply_theme
 from gui.window import MainWindow
 
@@ -60,7 +61,7 @@ def cycle(window):
 def main():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication([])
-    collect_garbage_on_this_thread(application)
+    tune_interpreter(application)
     apply_theme("light")
     window = MainWindow(Document(example_project()))
     window.resize(1366, 697)

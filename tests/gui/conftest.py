@@ -8,7 +8,8 @@ from PySide6.QtCore import QEvent
 
 from core.project.edits import new_project
 from gui.document import Document
-from gui.tasks import collect_garbage_on_this_thread, stop_all_tasks
+from gui.interpreter import tune_interpreter
+from gui.tasks import stop_all_tasks
 from gui.theme import apply_theme
 from gui.widgets import dialogs as dialogs_module
 from gui.window import MainWindow
@@ -29,7 +30,7 @@ def dialogs(monkeypatch):
 def no_leftover_threads(qapp, dialogs):
     before = set(threading.enumerate())
     apply_theme("light")
-    collect_garbage_on_this_thread(qapp)
+    tune_interpreter(qapp)
     yield
     stopped = stop_all_tasks(120)
     qapp.sendPostedEvents(None, QEvent.DeferredDelete)
