@@ -205,7 +205,9 @@ def _gap_problems(project: Project, station: ProjectStation, spans: Spans) -> It
         if len(missing):
             found = True
             first, edges = int(missing[0]), record.boundaries()
-            if len(edges) > 1 and (spans[0][first] < edges[0] or spans[1][first] > edges[-1]):
+            if np.isnan(record.flows_m3s).all():
+                message = _("the record {name} has no flows yet: paste or type them")
+            elif spans[0][first] < edges[0] or spans[1][first] > edges[-1]:
                 message = _("the record {name} covers {span}, but the plan needs {date} ({count} periods lack inflow)")
             else:
                 message = _("the record {name} has a gap at {date}: fill it ({count} periods lack inflow)")

@@ -113,6 +113,12 @@ def places(project, warning=False):
     return {(p.station, p.field, p.index) for p in problems if p.warning == warning}
 
 
+@pytest.mark.parametrize("flows", [[], [None] * 3])
+def test_an_empty_record_is_not_said_to_have_a_gap(flows):
+    with pytest.raises(InputError, match="has no flows yet"):
+        build_case(fed(small_project(), flows, start=datetime(2024, 3, 1)))
+
+
 def test_all_problems_come_at_once_each_with_its_cell():
     project = fed(small_project(), [1, None, 3], start=datetime(2024, 3, 1))
     project = edits.set_value(project, "lake", "level_storage", ((100, 0), (105, None), (110, 9e6), (None, None)))
