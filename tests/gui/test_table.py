@@ -35,6 +35,12 @@ def curve(make):
     return make(columns, [[245.0, 260.0, 275.0], [1e8, 3e8, 7e8]], editable=True)
 
 
+def test_decimal_points_stand_in_line_without_added_zeros(make):
+    table = make([NumberColumn("Level", "m")], [[245.0, 260.5, 275.125]])
+    texts = [table.cells.aligned_text(row, 0) for row in range(3)]
+    assert texts == [("245", ".000"), ("260.5", "00"), ("275.125", "")]
+
+
 def test_a_paste_grows_the_table_as_one_edit_in_display_units(curve):
     paste(curve, sheet([["池潭水位库容曲线", ""], ["水位", "库容"], ["２７５．５", "7.1"], ["1,280", " 1,000.5 "]]), 3)
     assert curve.edits == [[[245, 260, 275, 275.5, 1280], [1e8, 3e8, 7e8, 7.1e8, 1000.5e8]]]

@@ -98,15 +98,15 @@ class TableModel(QAbstractTableModel):
             most = max(len(self.text(row, column).partition(".")[2]) for row in sample)
             self._decimals[column] = most if most <= _MOST_ALIGNED_DECIMALS else 0
 
-    def aligned_text(self, row: int, column: int) -> str:
-        """Filled up with zeros, so that the decimal points stand under one another. No digit is ever dropped."""
+    def aligned_text(self, row: int, column: int) -> tuple[str, str]:
+        """The text, and digits whose width is left empty after it, so that the decimal points stand in line."""
         if row == len(self.order):
-            return "" if column else self.next_label
+            return "" if column else self.next_label, ""
         text, decimals = self.text(row, column), self._decimals[column]
         if not (text and decimals) or "e" in text:
-            return text
-        whole, _point, fraction = text.partition(".")
-        return f"{whole}.{fraction.ljust(decimals, '0')}"
+            return text, ""
+        _whole, point, fraction = text.partition(".")
+        return text, ("" if point else ".") + "0" * (decimals - len(fraction))
 
     def problem(self, row: int, column: int) -> Problem | None:
         if self.marks is None:
@@ -179,9 +179,11 @@ class CellDelegate(QStyledItemDelegate):
         painter.setPen(QColor(ink))
         if problem:
             painter.fillRect(rect.x(), rect.y(), 3, rect.height(), QColor(ink))
-        if text := model.aligned_text(row, column):
-            inner = rect.adjusted(PADDING, 0, -PADDING, 0)
-            text = option.fontMetrics.elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, inner.width())
+        text, room = model.aligned_text(row, column)
+        if text:
+            metrics = option.fontMetrics
+            inner = rect.adjusted(PADDING, 0, -PADDING - (metrics.horizontalAdvance(room) if room else 0), 0)
+            text = metrics.elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, inner.width())
             painter.drawText(inner, _RIGHT if kind.right_aligned else _LEFT, text)
         if model.editable and state & QStyle.StateFlag.State_HasFocus:
             painter.setPen(QPen(QColor(colours.accent), 2, j=Qt.PenJoinStyle.MiterJoin))

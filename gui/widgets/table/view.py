@@ -228,7 +228,7 @@ class TableView(QTableView):
             texts = column.heading(cells.units, stacked=cells.stacked).split("\n")
             texts += [
                 "0000-00-00" if isinstance(column, DateColumn) else "000000",
-                *(cells.aligned_text(r, number) for r in rows),
+                *("".join(cells.aligned_text(r, number)) for r in rows),
             ]
             widths.append(min(max(map(width_of, texts)) + 2 * PADDING + (16 if self._sortable else 4), _WIDEST_COLUMN))
         numbers_width = width_of("0" * max(len(str(count)), 2)) + 2 * PADDING + 2
