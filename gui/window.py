@@ -135,12 +135,13 @@ class MainWindow(QMainWindow):
     def _show_state(self) -> None:
         self.setWindowTitle(f"{self.document.title.replace('[*]', '[*][*]')}[*] – Headrace")
         self.setWindowModified(self.document.modified)
-        # At the start, the frame is on the screen before any project is.
-        problems = self.document.problems if self.page_key else ()
+        # At the start, the frame is on the screen before any project is. A project that is not begun has no faults.
+        problems = self.document.problems if self.page_key and self.document.project.stations else ()
         self.problem_list.show_problems(problems)
         self.problem_list.setVisible(bool(problems) and self._problems_wanted)
         self._problems_button.setText(problems_summary(problems))
         self._problems_button.setEnabled(bool(problems))
+        self._problems_button.setVisible(bool(self.document.project.stations))
         gravest = "" if not problems else "warning" if all(each.warning for each in problems) else "error"
         restyle(self._problems_button, "problem", gravest)
 

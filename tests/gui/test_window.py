@@ -68,6 +68,14 @@ def test_a_hidden_page_waits_until_it_is_shown(example):
     assert example.show_page("run").bar.plans.currentIndex() == 1
 
 
+def test_an_empty_project_shows_no_errors_until_it_has_a_station(window):
+    page = window.show_page("stations")
+    assert not window.problem_list.isVisible()
+    assert "Errors" not in visible_text(window)
+    click(page, "Add the first station")
+    assert window.problem_list.isVisible()
+
+
 def test_a_problem_leads_to_the_page_that_holds_its_cell(qapp, example):
     document, problems = example.document, example.problem_list
     project, station = document.project, document.project.stations[0].id
