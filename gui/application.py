@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QEventLoop, QSize, QTimer
@@ -14,13 +15,14 @@ from core.project.edits import new_project
 from gui.document import Document
 from gui.errors import ErrorReporter, start_log
 from gui.interpreter import tune_interpreter
+from gui.navigation import PAGES
 from gui.preferences import preferences
 from gui.tasks import stop_all_tasks
 from gui.theme import ICONS, apply_theme
 from gui.window import MainWindow
 
 _USUAL_SIZE, _ROOMY_SCREEN = QSize(1440, 860), QSize(1500, 920)
-_SETTLING_MS = 100
+_SETTLING_MS = 300
 _PATIENCE_S = 0.5
 
 
@@ -57,8 +59,17 @@ def _place(window: MainWindow) -> None:
 
 
 def _fill(window: MainWindow, file: str | None) -> None:
-    """The empty frame is on the screen first, and the compiler starts last."""
+    """The empty frame is on the screen first, and the compiler and the other pages are loaded last."""
     QApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
     window.files.start(file)
     window.show_page("run" if window.document.project.stations else "stations")
-    QTimer.singleShot(_SETTLING_MS, window, window.document.search.warm_up)
+    _at_leisure(window, [window.document.search.warm_up, *(entry.load for entry in PAGES.values())])
+
+
+def _at_leisure(window: MainWindow, chores: list[Callable[[], object]]) -> None:
+    def do_first() -> None:
+        chores[0]()
+        _at_leisure(window, chores[1:])
+
+    if chores:
+        QTimer.singleShot(_SETTLING_MS, window, do_first)

@@ -3,7 +3,7 @@
 import gc
 import sys
 
-from PySide6.QtCore import QCoreApplication, QTimer
+from PySide6.QtCore import QCoreApplication, QThread, QTimer
 
 from gui.tasks import running_tasks
 
@@ -15,6 +15,9 @@ _YOUNG_ROUNDS, _MIDDLE_ROUNDS = 10, 5
 def tune_interpreter(application: QCoreApplication) -> None:
     # Painting a chart takes the interpreter's lock hundreds of times, and each time waits this long for a busy worker.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    if sys.platform == "win32":
+        # A search fills every core, and its threads inherit no priority that could be lowered.
+        application.thread().setPriority(QThread.Priority.HighPriority)
     # Python collects on whichever thread allocates, and a widget destroyed on a worker crashes Qt.
     gc.disable()
     if application.findChild(_Collector) is None:
@@ -31,7 +34,7 @@ class _Collector(QTimer):
 
     def _collect(self) -> None:
         young, middle, old = gc.get_count()
-        if len(sys.modules) > self._modules:
+        if len(sys.modules) != self._modules:
             # Libraries make most objects and never drop them: walking them all takes over a tenth of a second.
             # What else is alive now is spared too, but that happens only as often as something new is imported.
             self._modules = len(sys.modules)

@@ -1,5 +1,6 @@
 """The pages, and the rail down the left that switches between them."""
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import NamedTuple
 
@@ -13,16 +14,25 @@ from core.project.model import INFLOW_KEY, Plan
 from gui.document import Document
 from gui.pages.page import Page
 from gui.theme import ICONS, theme
+from gui.widgets.breath import breathe
 
 
 class PageEntry(NamedTuple):
     title: str
     home: str
-    """`module:Class`, imported when the page is first shown."""
+    """`module:Class`, imported once the window shows."""
+
+    def load(self) -> Callable[[Document], Page]:
+        module, name = self.home.split(":")
+        return getattr(import_module(module), name)
 
     def build(self, document: Document) -> Page:
-        module, name = self.home.split(":")
-        return getattr(import_module(module), name)(document)
+        breathe()
+        kind = self.load()
+        breathe()
+        page = kind(document)
+        breathe()
+        return page
 
 
 PAGES = {

@@ -102,20 +102,22 @@ class SearchRunner(QObject):
 
     def _finish(self, project: Project, plan: Plan, case: Case, result: Result | None) -> None:
         self._search = None
-        document = self._document
+        document, wanted = self._document, False
         if result is None or (self.stopping and not _tells_anything(result)):
             document.said.emit(_("Stopped before a feasible schedule was found."))
         else:
             document.edit(_("Run the plan"), add_run(document.project, new_run(project, plan, case, result)))
             # Someone who has gone on to edit another plan is not pulled away from it.
-            if document.plan.id == plan.id:
+            if wanted := document.plan.id == plan.id:
                 document.select_run(document.project.runs[-1].id)
-                self.finished.emit()
             text = _("{plan}: {outcome}, in {seconds} s")
             document.said.emit(
                 text.format(plan=plan.title, outcome=outcome_text(result), seconds=f"{result.seconds:.1f}")
             )
         self.changed.emit()
+        # Last, so that the end shows without waiting for the next page to be built.
+        if wanted:
+            self.finished.emit()
 
     def _failed(self, error: BaseException) -> None:
         self._search = None

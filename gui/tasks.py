@@ -12,10 +12,12 @@
 The handlers run on the window's thread and may be any callable, lambdas too.
 """
 
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QDeadlineTimer, QObject, QThread, QTimer, Slot
@@ -25,6 +27,7 @@ from core.problems import InputError
 from gui.widgets.dialogs import show_error
 
 PROGRESS_INTERVAL_MS = 100
+_NICENESS = 5
 _NOTHING = object()
 _running: list["Task"] = []
 
@@ -70,6 +73,10 @@ class _Worker(QThread):
         self.error: BaseException | None = None
 
     def run(self) -> None:
+        if sys.platform == "linux":
+            # The window comes first. Here this holds for one thread, and for those that it starts.
+            with suppress(OSError):
+                os.nice(_NICENESS)
         try:
             self.answer = self._work(self._job)
         except BaseException as error:
@@ -92,12 +99,12 @@ class Task(QObject):
         self._done, self._failed, self._progress = done, failed, progress
         self._job = Job()
         self._worker = _Worker(work, self._job)
-        self._worker.finished.connect(self._finish)
+        self._worker.finished.connect(self._finish_soon)
         self._timer = QTimer(self, interval=PROGRESS_INTERVAL_MS)
         self._timer.timeout.connect(self._deliver_progress)
         _running.append(self)
         self._timer.start()
-        self._worker.start()
+        self._worker.start(QThread.Priority.NormalPriority)
 
     @property
     def running(self) -> bool:
@@ -126,6 +133,11 @@ class Task(QObject):
             self.cancel()
         elif self._progress and (latest := self._job._take_progress()) is not _NOTHING:
             self._progress(latest)
+
+    @Slot()
+    def _finish_soon(self) -> None:
+        """In a turn of its own: short work ends before the window has painted what started it."""
+        QTimer.singleShot(1, self, self._finish)
 
     @Slot()
     def _finish(self) -> None:

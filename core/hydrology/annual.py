@@ -1,6 +1,7 @@
 """Annual runoff, and the year on record that stands for a frequency."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 from msgspec import Struct
@@ -15,6 +16,12 @@ LEAST_YEARS = 3
 
 def annual_runoff_m3(record: Record, first_month: int = 1) -> dict[int, float]:
     """The volume of each year that has no gap. A water year begins in `first_month` and bears that date's year."""
+    return dict(_annual_runoff_m3(record, first_month))
+
+
+# Each edit checks the plan again, and leaves most records as they were.
+@lru_cache(maxsize=64)
+def _annual_runoff_m3(record: Record, first_month: int) -> dict[int, float]:
     opening, closing = record.boundaries()[[0, -1]]
     years = np.arange(opening.astype("datetime64[Y]"), closing.astype("datetime64[Y]") + 2)
     time_of_day = opening - opening.astype("datetime64[D]") if record.step != "hour" else np.timedelta64(0, "s")

@@ -65,6 +65,7 @@ class Chart(QWidget):
         self._drawn = 0
         bottom = x_axis or (DateAxis if self._dated else NumberAxis)("bottom")
         self.plot = pg.PlotItem(axisItems={"bottom": bottom, "left": NumberAxis("left")}, enableMenu=False)
+        self._style()
         self.view = _View(self.plot)
         self.legend = Legend()
         layout = QVBoxLayout(self)
@@ -72,7 +73,6 @@ class Chart(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.legend)
         layout.addWidget(self.view, 1)
-        self._style()
         self.set_y_axis(y_name, y_unit)
         if x_name is not None:
             self.set_x_axis(x_name, x_unit)
@@ -81,6 +81,9 @@ class Chart(QWidget):
         self.plot.hideButtons()
         self.plot.layout.setContentsMargins(2, 6, 12, 2)
         self.plot.setMouseEnabled(x=True, y=not self._dated)
+        for side in ("top", "right"):
+            # Though hidden, they would lay out their labels again at each change of range.
+            self.plot.getAxis(side).unlinkFromView()
         for side in ("left", "bottom"):
             axis = self.plot.getAxis(side)
             axis.enableAutoSIPrefix(False)

@@ -37,6 +37,7 @@ from core.project.limits import (
 from core.units import Units
 from gui.charts.chart import Chart
 from gui.theme import theme
+from gui.widgets.breath import breathe
 from gui.widgets.card import row
 from gui.widgets.fields import field_entry
 from gui.widgets.table import DateColumn, MonthColumn, MonthDayColumn, NumberColumn, Table, TextColumn
@@ -76,6 +77,7 @@ class LimitEditor(QWidget):
             self.tabs.addTab(self._with_help(part, table), "")
             table.set_marks(partial(self._mark, part))
         self.tabs.currentChanged.connect(self._plot)
+        breathe()
         self.chart = Chart(_(field.label), field.unit, units)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

@@ -22,7 +22,6 @@ from core.units import Units
 from gui.widgets.card import row
 from gui.widgets.dialogs import run_dialog
 from gui.widgets.fields import field_entry
-from gui.widgets.limit_editor import LimitEditor
 from gui.widgets.text import button, label
 
 
@@ -77,6 +76,9 @@ class LimitEntry(QWidget):
 
 class LimitDialog(QDialog):
     def __init__(self, parent: QWidget, field: Field, units: Units) -> None:
+        # Its tables are not needed to show the window.
+        from gui.widgets.limit_editor import LimitEditor
+
         super().__init__(parent.window())
         self.setWindowTitle(_(field.label))
         self.editor = LimitEditor(field, units)

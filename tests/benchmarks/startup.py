@@ -72,7 +72,7 @@ def main():
     medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
     for name, seconds in zip(runs, medians, strict=True):
         print(f"{name:<40}{seconds:6.2f} s{seconds / medians[0]:6.2f} x")
-    return int(medians[1] > TARGET * medians[0])
+    return int(max(medians[1:]) > TARGET * medians[0])
 
 
 if __name__ == "__main__":

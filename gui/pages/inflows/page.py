@@ -69,8 +69,9 @@ class InflowsPage(Page):
                 tab.record_wanted.connect(self._add_record_for)
                 tab.import_wanted.connect(self._import_record_for)
             breathe()
+            tab.refresh()
+            breathe()
         self.refresh()
-        breathe()
 
     def refresh(self) -> None:
         tab = self._built[list(_TABS)[self.tabs.currentIndex()]]

@@ -18,6 +18,7 @@ from gui.document import Document
 from gui.pages.inflows.fill_dialog import FillDialog
 from gui.pages.inflows.hydrograph import Hydrograph
 from gui.theme import theme
+from gui.widgets.breath import breathe
 from gui.widgets.card import GAP, Card, row
 from gui.widgets.dialogs import ask, run_dialog, tell
 from gui.widgets.entries import Choice, DateEntry
@@ -44,7 +45,9 @@ class RecordPane(Card):
         self.table.setFixedWidth(250)
         self.table.set_marks(self._mark)
         self.table.periods_edited.connect(self._flows_edited)
+        breathe()
         self.chart = Hydrograph()
+        breathe()
         self.table.row_chosen.connect(self.chart.show_cursor)
         self.chart.clicked.connect(lambda moment: self.show_row(self.table.row_at(moment)))
         columns = [TextColumn(_("Finding")), TextColumn(_("First day")), NumberColumn(_("Periods"), decimals=0)]

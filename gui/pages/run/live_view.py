@@ -16,6 +16,7 @@ from gui.document import Document
 from gui.pages.page import Page
 from gui.search_runner import Sample
 from gui.theme import series_colour
+from gui.widgets.breath import breathe
 from gui.widgets.text import label, with_unit
 
 # Viridis without its palest end, which is lost on white.
@@ -37,6 +38,7 @@ class Course(QVBoxLayout):
         self.setSpacing(0)
         self.addWidget(self.caption)
         self.addWidget(self.chart, 1)
+        breathe()
 
     def show_values(self, seconds: Sequence[float], values: Sequence[float], *, final: bool) -> None:
         """A line that has only grown a little longer is not worth painting again."""

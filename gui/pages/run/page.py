@@ -1,8 +1,7 @@
 """The Run page: the plan's form at the left, its charts and runs at the right."""
 
-from importlib import import_module
-
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
 from core.i18n import N_, _
@@ -10,30 +9,32 @@ from core.problems import Problem
 from gui.document import Document
 from gui.pages.page import Page
 from gui.pages.run.advanced import AdvancedCard
+from gui.pages.run.diagnosis_view import DiagnosisView
 from gui.pages.run.horizon import HorizonCard
 from gui.pages.run.inflow import InflowCard
+from gui.pages.run.inputs_view import InputsView
 from gui.pages.run.levels import LevelsCard
 from gui.pages.run.limits import LimitsCard
+from gui.pages.run.live_view import LiveView
 from gui.pages.run.objectives import ObjectivesCard
 from gui.pages.run.plan_bar import PlanBar
 from gui.pages.run.runs import RunsCard
+from gui.widgets.breath import breathe
 from gui.widgets.card import GAP, Card, scrolled
 
 _FORM_WIDTH = 424
-_LAYOUT_MS = 20
+_LAYOUT_MS, _TURN_MS = 20, 5
 INPUTS, SEARCH, DIAGNOSIS = range(3)
-_VIEWS = (
-    (N_("Inputs"), "gui.pages.run.inputs_view", "InputsView"),
-    (N_("Search"), "gui.pages.run.live_view", "LiveView"),
-    (N_("No feasible schedule"), "gui.pages.run.diagnosis_view", "DiagnosisView"),
-)
+_VIEWS = ((N_("Inputs"), InputsView), (N_("Search"), LiveView), (N_("No feasible schedule"), DiagnosisView))
 
 
 class RunPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.bar, self.runs = PlanBar(document), RunsCard(document)
+        breathe()
         self.horizon, self.inflow, self.levels = HorizonCard(document), InflowCard(document), LevelsCard(document)
+        breathe()
         self.objectives, self.limits, self.advanced = (
             ObjectivesCard(document),
             LimitsCard(document),
@@ -41,17 +42,20 @@ class RunPage(Page):
         )
         self._cards = (self.horizon, self.inflow, self.levels, self.objectives, self.limits, self.advanced)
         self._views: dict[int, Page] = {}
-        self._searching = False
+        self._searching = self._building = False
         self._diagnosed_run: str | None = None
         self.tabs = QTabWidget()
-        for title, _module, _name in _VIEWS:
+        for title, _kind in _VIEWS:
             holder = QWidget()
             QVBoxLayout(holder).setContentsMargins(0, 0, 0, 0)
             self.tabs.addTab(holder, _(title))
+        breathe()
         self._lay_out()
-        self.tabs.currentChanged.connect(self.view)
-        # The form is painted before the first charts are built, so that neither stalls the window for long.
-        QTimer.singleShot(_LAYOUT_MS, self, lambda: self.view(self.tabs.currentIndex()))
+        breathe()
+        self._view_timer = QTimer(self, singleShot=True, interval=_TURN_MS)
+        self._view_timer.timeout.connect(self._fill_tab)
+        self.tabs.currentChanged.connect(self._fill_tab_soon)
+        self._catch_up()
         document.search.changed.connect(self._follow_search)
         document.search.finished.connect(self._go_on)
 
@@ -80,15 +84,41 @@ class RunPage(Page):
         for each in (cards, layout):
             each.setSpacing(GAP)
 
-    def view(self, index: int) -> Page:
-        """Turn to a tab. Its charts are built when it is first wanted."""
-        if index not in self._views:
-            _title, module, name = _VIEWS[index]
-            self._views[index] = getattr(import_module(module), name)(self.document)
-            self.tabs.widget(index).layout().addWidget(self._views[index])  # type: ignore[union-attr]
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._fill_tab_soon()
+
+    def _fill_tab(self) -> None:
+        """The form is painted, a tab's charts are built, and they are drawn: three turns, so that none is long."""
+        index = self.tabs.currentIndex()
+        if self._building or not self.isVisible():
+            return
+        if index in self._views:
             self._views[index].show()
+        else:
+            self._build_view(index)
+            self._fill_tab_soon()
+
+    def _fill_tab_soon(self) -> None:
+        self._view_timer.start()
+
+    def view(self, index: int) -> Page:
+        """Turn to a tab, and have its charts there at once."""
         self.tabs.setCurrentIndex(index)
+        if index not in self._views:
+            self._build_view(index)
+        self._views[index].show()
         return self._views[index]
+
+    def _build_view(self, index: int) -> None:
+        _title, kind = _VIEWS[index]
+        self._building = True
+        try:
+            self._views[index] = view = kind(self.document)
+        finally:
+            self._building = False
+        view.hide()
+        self.tabs.widget(index).layout().addWidget(view)  # type: ignore[union-attr]
 
     def refresh(self) -> None:
         for part in (self.bar, *self._cards, self.runs):
@@ -96,7 +126,7 @@ class RunPage(Page):
         run = self.document.run
         diagnosed = run.id if run and run.result.diagnosis else None
         if diagnosed is None and self.tabs.currentIndex() == DIAGNOSIS:
-            self.view(INPUTS)
+            self.tabs.setCurrentIndex(INPUTS)
         self.tabs.setTabVisible(DIAGNOSIS, diagnosed is not None)
         if diagnosed not in (None, self._diagnosed_run):
             self.view(DIAGNOSIS)
@@ -112,7 +142,7 @@ class RunPage(Page):
     def _follow_search(self) -> None:
         running = self.document.search.running
         if running and not self._searching:
-            self.view(SEARCH)
+            self.tabs.setCurrentIndex(SEARCH)
         self._searching = running
 
     def _go_on(self) -> None:

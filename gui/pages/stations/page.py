@@ -54,7 +54,9 @@ class StationsPage(Page):
         cards.setContentsMargins(0, 0, 0, 0)
         cards.setSpacing(GAP)
         cards.addWidget(self._cascade_card())
+        breathe()
         self._station_cards = self._form_card(), self._detail_card()
+        breathe()
         cards.addWidget(self._station_cards[0], 2)
         cards.addWidget(self._station_cards[1], 3)
         self._cards = cards
@@ -63,7 +65,7 @@ class StationsPage(Page):
         self._states = QStackedLayout(self)
         self._states.addWidget(self._welcome())
         self._states.addWidget(work)
-        breathe()
+        self._prepare_pane()
         self.refresh()
         breathe()
 
@@ -148,6 +150,7 @@ class StationsPage(Page):
 
     def select(self, station_id: str) -> None:
         self.document.view_state[_SELECTED] = station_id
+        self._prepare_pane()
         self.refresh()
 
     def refresh(self) -> None:
@@ -189,10 +192,22 @@ class StationsPage(Page):
         self.document.view_state[_AS_TABLE] = wanted
         self.refresh()
 
-    def _show_detail(self, selection: Selection) -> None:
+    def _tabs_of(self, selection: Selection) -> tuple[list[str], str]:
+        """The keys of a station's tabs, and of the one to show."""
         keys = [key for key in _TABS if key == LIMITS or FIELDS[key].only in (None, selection.station.kind)]
         wanted = self.document.view_state.get(_TAB)
-        current = next((key for key in keys if key == wanted), keys[0])
+        return keys, next((key for key in keys if key == wanted), keys[0])
+
+    def _prepare_pane(self) -> None:
+        """A new pane is built, filled and shown in turns of their own."""
+        if self.document.project.stations and (key := self._tabs_of(self._selection())[1]) not in self._panes:
+            pane = self._pane(key)
+            breathe()
+            pane.show_station(self._selection())
+            breathe()
+
+    def _show_detail(self, selection: Selection) -> None:
+        keys, current = self._tabs_of(selection)
         self.tabs.blockSignals(True)
         for number, key in enumerate(_TABS):
             self.tabs.setTabVisible(number, key in keys)
@@ -210,10 +225,8 @@ class StationsPage(Page):
         return self._panes[key]
 
     def _tab_chosen(self, number: int) -> None:
-        self.document.view_state[_TAB] = key = list(_TABS)[number]
-        if key not in self._panes:
-            self._pane(key).show_station(self._selection())
-            breathe()
+        self.document.view_state[_TAB] = list(_TABS)[number]
+        self._prepare_pane()
         self.refresh()
 
     def pane_of(self, key: str) -> Any:

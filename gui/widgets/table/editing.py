@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QStatusBar, QStyledItemDelegate, QTa
 from core.i18n import _
 from core.problems import InputError
 from core.units import SI, Units
+from gui.widgets.breath import breathe
 from gui.widgets.dialogs import show_error
 from gui.widgets.table.block import (
     Block,
@@ -109,6 +110,7 @@ class Table(TableView):
                 if label != own:
                     message = _("it should be {value}").format(value=cells.text(top + row, column))
                     raise InputError([cell_problem(block, row, number, message)])
+        breathe()
         self.commit(data)
         self.show_pasted(block, top, left)
 

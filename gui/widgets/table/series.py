@@ -142,7 +142,9 @@ class SeriesTable(Table):
         if len(filled) > 1:
             message = _("the block has {count} columns, but only {room} fit here")
             raise InputError(message.format(count=len(block.columns), room=2))
-        self._apply(merged(self.periods, filled[0]))
+        periods = merged(self.periods, filled[0])
+        breathe()
+        self._apply(periods)
         self.show_pasted(block, self.row_at(filled[0].start), 0)
 
     def delete_rows(self) -> None:
