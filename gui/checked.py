@@ -2,8 +2,7 @@
 
 from core.i18n import current_language
 from core.model.case import Case
-from core.project.build import build_case
-from core.project.checks import check_plan
+from core.project.checks import case_and_problems
 from core.project.model import Plan, Project, Run
 from core.project.runs import is_outdated
 
@@ -13,8 +12,8 @@ class Checked:
 
     def __init__(self, project: Project, plan: Plan) -> None:
         self._project, self._plan, self._language = project, plan, current_language()
-        self.problems = tuple(check_plan(project, plan))
-        self.case = build_case(project, plan) if all(problem.warning for problem in self.problems) else None
+        self.case, problems = case_and_problems(project, plan)
+        self.problems = tuple(problems)
         # By the identity of a run's case, which is kept so that no other can take its place.
         self._outdated: dict[int, tuple[Case, bool]] = {}
 

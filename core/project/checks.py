@@ -7,7 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from core.i18n import _
-from core.model.case import Curve
+from core.model.case import Case, Curve
 from core.model.fields import FIELDS
 from core.model.validation import check_case
 from core.model.values import value_faults
@@ -28,13 +28,19 @@ def check_plan(project: Project, plan: Plan) -> list[Problem]:
     `Plan`, or is "stations". `index` is the row of a curve or the period of a series. For the row of a limit's own
     table, ask `core.project.limits.limit_faults`.
     """
+    return case_and_problems(project, plan)[1]
+
+
+def case_and_problems(project: Project, plan: Plan) -> tuple[Case | None, list[Problem]]:
+    """What `build_case` and `check_plan` give, in one pass. There is no case while there is an error."""
     try:
         mapping, problems = draft_case(project, plan)
     except InputError as error:
-        return list(error.problems)
+        return None, list(error.problems)
+    case = None
     errors: list[Problem] = []
     try:
-        case_from_draft(plan, mapping, problems, project.units)
+        case = case_from_draft(plan, mapping, problems, project.units)
     except InputError as error:
         errors += error.problems
     warnings = [problem for problem in check_case(mapping) if problem.warning]
@@ -44,7 +50,7 @@ def check_plan(project: Project, plan: Plan) -> list[Problem]:
         if not any(problem.field in ("periods", "stations", "id") for problem in errors):
             slips = _slips(sound, project.units)
             warnings += [replace(field_problem(FIELDS[key], station, text), warning=True) for key, text in slips]
-    return errors + warnings + _percent_slips(plan.inflow)
+    return case, errors + warnings + _percent_slips(plan.inflow)
 
 
 def _percent_slips(choice: PlanInflow) -> list[Problem]:
