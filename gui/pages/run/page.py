@@ -1,7 +1,7 @@
 """The Run page: the plan's form at the left, its charts and runs at the right."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
 from core.i18n import N_, _
@@ -87,6 +87,11 @@ class RunPage(Page):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._fill_tab_soon()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        # Five charts are too much to lay out and paint in one turn with the form.
+        if SEARCH in self._views and not event.spontaneous():
+            self._views[SEARCH].hide()
 
     def _fill_tab(self) -> None:
         """The form is painted, a tab's charts are built, and they are drawn: three turns, so that none is long."""
