@@ -35,6 +35,7 @@ _CLEARLY = 1e-4
 _CANDIDATES = 3000
 _LARGE = 3_000_000  # in units of Refiner.step_cost: from here on the survey is coarser
 _THRIFTY_GAP = 0.01
+_FINEST_GAP = 1e-11
 
 
 def run(shop: Workshop, positions: Floats, with_swarm: bool = True) -> Steps:
@@ -84,7 +85,7 @@ def _find_extremes(shop: Workshop, positions: Floats, generations: int) -> Steps
     unrefined = [*shop.front.points, *elites]
     _prefer_refined(shop, (yield from _refine_all(shop, tasks, 0.13)), unrefined)
     richest = shop.front.best(at.LOST_ENERGY)
-    tasks = [(richest.storage, Goal(gap=NEARBY))]
+    tasks = [(richest.storage, Goal(gap=NEARBY, last_gap=_FINEST_GAP))]
     if at.TOP_LEVEL in shop.objectives:
         # Where energy is flat in level, nothing has yet brought the richest schedule's level down.
         cap = richest.scores[at.TOP_RELEASE] if at.TOP_RELEASE in shop.objectives else None

@@ -16,7 +16,6 @@ from core.search.interior.linearise import linearise
 from core.search.interior.newton import add_outputs, aim, couple, follow, mean_gap, right_hand_side, take_step
 from core.search.interior.rows import dot, set_scaled
 
-_LAST_GAP = 1e-9
 _MOST_STEPS = 120
 _CALM_AFTER = 70
 """From this step on the damping only grows, which settles an iterate that keeps crossing a curve's corner."""
@@ -61,17 +60,19 @@ def descend(
     state: State,
     peak_price: float,
     gap: float,
+    last_gap: float,
     halt: NDArray[np.bool_],
 ) -> bool:
     """Maximise energy less the price of the peak. Says whether `unknowns[BEST]` holds a feasible schedule.
 
     `gap` is where the barrier starts: a small one keeps the search near the schedule it was given.
+    The share of energy that the barrier still holds back at the end is about `last_gap` for each family.
     """
     found, damping, settling = False, _LEAST_DAMPING, 0
     for step in range(_MOST_STEPS):
         feasible = _keep_if_feasible(river, iterate, state)
         found |= feasible
-        settling += gap < 3 * _LAST_GAP
+        settling += gap < 3 * last_gap
         if halt[0] or (feasible and settling > 0) or settling > _SETTLING_STEPS:
             break
         linearise(river, program, iterate, state, max(30 * math.sqrt(gap), 0.003))
@@ -90,7 +91,7 @@ def descend(
             primal, dual = min(_INSIDE * primal, 1.0), min(_INSIDE * dual, 1.0)
             if not corrector:
                 shrink = min(max((mean_gap(program, iterate, primal, dual) / gap) ** 2, 0.02), 0.8)
-                barrier, correction = max(shrink * gap, _LAST_GAP), math.sqrt(min(primal, dual))
+                barrier, correction = max(shrink * gap, last_gap), math.sqrt(min(primal, dual))
         take_step(program, iterate, primal, math.sqrt(dual))
         gap = mean_gap(program, iterate, 0.0, 0.0)
         if settling > 0 or step > _CALM_AFTER:

@@ -36,6 +36,7 @@ class Goal(NamedTuple):
     price: float | None = None
     """In periods' worth of energy for one unit of the peak. None: enough to hold the cap, or without one a trifle."""
     gap: float = AFAR
+    last_gap: float = 1e-9
 
 
 class Point(NamedTuple):
@@ -89,7 +90,7 @@ class Refiner:
         low, high = river.bounds[:, at.LOW], river.bounds[:, at.HIGH]
         iterate.unknowns[ip.POINT, :-1] = start = np.clip(start, low, high)
         price = self._state_goal(iterate, goal, Point(start, scores_of(river, start[None], state)[0]))
-        found = descend(river, self._formulation.program, iterate, state, price, goal.gap, self._halt)
+        found = descend(river, self._formulation.program, iterate, state, price, goal.gap, goal.last_gap, self._halt)
         reached = iterate.unknowns[ip.BEST if found else ip.POINT, :-1]
         # Clipping tidies away the last rounding at a level limit, unless that would break another limit.
         endings = np.stack([np.clip(reached, low, high), reached]) if np.isfinite(reached).all() else start[None]
