@@ -37,10 +37,9 @@ def current_language() -> str:
 
 @cache
 def catalogue(language: str) -> dict[str, str]:
-    entries: dict[str, str] = {}
-    for path in sorted((FOLDER / "translations" / language).glob("*.json")):
-        entries |= json.loads(path.read_text(encoding="utf-8"))
-    return entries
+    if language == "en":
+        return {}
+    return json.loads((FOLDER / "translations" / f"{language}.json").read_text(encoding="utf-8"))
 
 
 def translate(text: str, language: str) -> str:

@@ -40,9 +40,5 @@ def test_translations_keep_their_placeholders():
 
 
 def test_a_text_has_one_translation():
-    seen, clashes = {}, []
-    for path in (ROOT / "resources/translations/zh").glob("*.json"):
-        for text, chinese in json.loads(path.read_text(encoding="utf-8")).items():
-            if seen.setdefault(text, chinese) != chinese:
-                clashes.append((text, seen[text], chinese, path.name))
-    assert clashes == []
+    entries = json.loads((ROOT / "resources/translations/zh.json").read_text(encoding="utf-8"), object_pairs_hook=list)
+    assert len(entries) == len(catalogue("zh"))

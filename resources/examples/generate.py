@@ -54,7 +54,7 @@ def _storms(random: np.random.RandomState, season: Floats) -> Floats:
 
 def _routed(rain: Floats) -> Floats:
     lags = np.arange(_WARM_UP_DAYS)
-    response = sum(share * (1 - np.exp(-1 / days)) * np.exp(-lags / days) for share, days in _STORES)
+    response = np.sum([share * (1 - np.exp(-1 / days)) * np.exp(-lags / days) for share, days in _STORES], axis=0)
     # Part of a storm arrives on the next day, so floods also rise over more than one.
     return np.convolve(rain, np.convolve(response, [0.3, 0.7]))[: len(rain)]
 

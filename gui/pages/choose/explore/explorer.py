@@ -20,6 +20,7 @@ from gui.pages.choose.figures import number_column
 from gui.pages.choose.offer import run_title
 from gui.pages.choose.parts import TableSlot, narrow_combo
 from gui.pages.choose.selection import Selection
+from gui.widgets.breath import breathe
 from gui.widgets.card import Card
 from gui.widgets.table import Column, Table, TextColumn
 
@@ -45,7 +46,10 @@ class Explorer(Card):
         self._pairs: list[tuple[Objective, Objective]] = []
         self.runs, self.pair = narrow_combo(_("The run on show")), QComboBox()
         self.pair.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.scatter, self.parallel = Scatter(selection), Parallel(selection)
+        self.scatter = Scatter(selection)
+        breathe()
+        self.parallel = Parallel(selection)
+        breathe()
         self.list = TableSlot(self._new_table, elastic=0)
         self.ranges, self.weights, self.caps = Ranges(selection), Weights(selection), Caps(selection)
         self.tools = QTabWidget()
