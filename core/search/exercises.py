@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from core.analysis.warmup import exercise_kernels
+from core.analysis.following import follow
 from core.hydraulics import layout as at
 from core.hydraulics.simulation import Simulator
 from core.model.case import Case, Station
@@ -53,7 +53,7 @@ def exercise_swarms() -> Iterator[None]:
     yield
     spread(swarm.scores, [at.LOST_ENERGY], 1)
     yield
-    exercise_kernels()
+    follow(simulator, {"pond": np.zeros(3)})
 
 
 def exercise_refinement() -> Iterator[None]:
