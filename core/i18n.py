@@ -14,7 +14,7 @@ _language = "en"
 
 
 def system_language() -> str:
-    if sys.platform == "win32":
+    if sys.platform == "win32" and not os.environ.get("LANGUAGE"):
         import ctypes
 
         return "zh" if ctypes.windll.kernel32.GetUserDefaultUILanguage() & 0x3FF == _WINDOWS_CHINESE else "en"

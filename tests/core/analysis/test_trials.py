@@ -6,9 +6,9 @@ from pytest import approx
 from core import InputError, simulate
 from core.analysis.following import follow
 from core.analysis.trials import trials_text, try_years, years_text
-from core.analysis.warmup import exercise_kernels
 from core.hydraulics.simulation import Simulator
 from core.model.curves import storage_at
+from core.search.warmup import compile_kernels
 from tests.cascades import generated_case, lake, small_case, weir
 
 
@@ -166,6 +166,6 @@ def test_bad_input_is_refused():
 def test_the_warm_up_leaves_nothing_to_compile():
     from core.analysis.following import _operate
 
-    exercise_kernels()
+    compile_kernels()
     followed(small_case(lake(downstream="weir"), weir()))
     assert len(_operate.signatures) == 1
