@@ -94,11 +94,8 @@ class Details(Card):
     def __init__(self, selection: Selection) -> None:
         super().__init__()
         self._selection = selection
-        self.summary, self.tabs, self.stations = (
-            Summary(selection),
-            QTabWidget(),
-            narrow_combo(_("The station on show")),
-        )
+        self.stations = narrow_combo(_("The station on show"))
+        self.summary, self.tabs = Summary(selection, self.stations), QTabWidget()
         for name, kind in (
             (_("Over time"), ChartsTab),
             (_("By period"), PeriodsTab),
@@ -111,7 +108,6 @@ class Details(Card):
         ):
             self.tabs.addTab(kind(selection), name)
         self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 7px 8px; }")
-        self.tabs.setCornerWidget(self.stations)
         self.tabs.setCurrentIndex(selection.memory("view").get("tab", 0))
         self.body.setSpacing(4)
         self.body.addWidget(self.summary)

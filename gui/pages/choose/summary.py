@@ -16,7 +16,8 @@ from gui.widgets.text import button, label, tooltip
 
 
 class Summary(QWidget):
-    def __init__(self, selection: Selection) -> None:
+    def __init__(self, selection: Selection, stations: QWidget) -> None:
+        """`stations`, the chooser of the station on show, stands here because the tabs need their whole row."""
         super().__init__()
         self._selection = selection
         self.title, self.sentence = squeezable(label("", "title")), label("", wrap=True)
@@ -28,6 +29,7 @@ class Summary(QWidget):
         head.setStretch(0, 1)
         for tile in (self.energy, self.plain, self.level, self.release):
             tiles.addWidget(tile, 1)
+        tiles.addWidget(stations)
         layout = column(self, 4)
         layout.addLayout(head)
         layout.addLayout(tiles)
