@@ -172,3 +172,10 @@ def test_what_is_on_show_survives_a_change_of_language(window, page):
     settle()
     assert page.selection.offer.kept.sum() == 4
     assert "耗水率" in visible_text(page)
+
+
+def test_schedules_a_millimetre_apart_are_not_spread_over_the_whole_plot(window):
+    scatter = open_page(window, with_a_run(river(), [(2, 10), (2.001, 10)])).explorer.scatter
+    scatter.grab()
+    low, high = scatter.plot.vb.viewRange()[0]
+    assert low < 106.995 and 107.005 < high < 107.05

@@ -10,7 +10,7 @@ from core.model.case import Floats
 from core.model.fields import OBJECTIVE_LABELS, OBJECTIVE_UNITS, Objective
 from gui.charts.chart import tint
 from gui.pages.choose.explore.set_chart import SetChart, colour_range, shades
-from gui.pages.choose.figures import bare_figure
+from gui.pages.choose.figures import bare_figure, decimals_for
 from gui.pages.choose.selection import Selection
 from gui.theme import theme
 from gui.widgets.text import with_unit
@@ -29,6 +29,8 @@ class Scatter(SetChart):
         self._xy = np.empty((0, 2))
         self._brushes: dict[int, QBrush] = {}
         self._view_of: object = None
+        self._least_view = pg.PlotCurveItem(pen=None)
+        self.plot.addItem(self._least_view)
         self.plot.addItem(self._points)
         self.plot.vb.setDefaultPadding(0.11)
 
@@ -46,6 +48,15 @@ class Scatter(SetChart):
         brushes = [self._brushes.setdefault(colour.rgb(), QBrush(colour)) for colour in self.colours]
         order = np.argsort(offer.kept, kind="stable")
         self._points.setData(pos=self._xy[order], brush=[brushes[at] for at in order])
+        if len(self._xy):
+            self._least_view.setData(self.x_of(self._least_span(across)), self.y_of(self._least_span(up)))
+
+    def _least_span(self, key: Objective) -> Floats:
+        """The middle value, give or take its last shown digit: a closer view would only magnify rounding."""
+        values, unit = self.selection.offer.values[key], OBJECTIVE_UNITS[key]
+        middle = (values.min() + values.max()) / 2
+        digit = self.units.factor(unit) / 10 ** decimals_for(middle, unit, self.units)
+        return np.array([middle - digit, middle + digit])
 
     def pixels(self) -> Floats:
         """Where each schedule is drawn."""
