@@ -9,7 +9,7 @@ from core.units import Units
 from gui.preferences import Preferences, preferences, remember
 from gui.widgets.dialogs import save_with_retry
 from gui.widgets.number_entry import NumberEntry
-from gui.widgets.text import tooltip
+from gui.widgets.text import ShortLabel, tooltip
 from tests.gui.helpers import type_into
 
 
@@ -62,3 +62,13 @@ def test_damaged_preferences_fall_back_to_the_defaults():
     assert preferences().theme == "dark"
     (data_folder() / "preferences.json").write_bytes(b'{"units": {"power": "hp"}}')
     assert preferences() == Preferences()
+
+
+def test_a_line_too_long_for_its_place_ends_in_an_ellipsis(qtbot):
+    line, text = ShortLabel(), "Firm output is a figure that dry years miss"
+    qtbot.addWidget(line)
+    line.setText(text)
+    line.resize(100, 20)
+    assert line.shown_text().endswith("…") and text in line.toolTip()
+    line.resize(2000, 20)
+    assert line.shown_text() == text

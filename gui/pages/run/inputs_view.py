@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QVBoxLayout
 
 from core.i18n import _
 from core.model.case import Case, Station, per_period
@@ -15,7 +15,7 @@ from gui.pages.run.limit_curves import draw_level_limits, draw_limit
 from gui.theme import series_colour
 from gui.widgets.card import row
 from gui.widgets.entries import Choice
-from gui.widgets.text import button, label
+from gui.widgets.text import ShortLabel, button, label
 
 
 class InputsView(Page):
@@ -25,8 +25,7 @@ class InputsView(Page):
         self.station = Choice()
         self.station.setMinimumWidth(170)
         self.station.chosen.connect(self._choose_station)
-        self._notes = label("", "muted")
-        self._notes.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._notes = ShortLabel("muted")
         self._notes.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._read_notes = button(_("Notes…"), lambda: edit_project_notes(self, document), "quiet")
         self._waiting = label(_("The levels, limits and inflow are plotted here once the plan has no errors."), "muted")
@@ -44,7 +43,7 @@ class InputsView(Page):
 
     def refresh(self) -> None:
         case, notes = self.document.case, self.document.project.notes
-        self._notes.setText(notes.partition("\n")[0][:70])
+        self._notes.setText(notes.partition("\n")[0])
         self._read_notes.setVisible(bool(notes))
         self._waiting.setVisible(case is None)
         for widget in (self.station, self.levels, self.flows):

@@ -1,6 +1,6 @@
 """The bar above the page: the plans, and Run and Stop with the search's progress."""
 
-from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QMenu, QProgressBar, QVBoxLayout
 
 from core.i18n import _
 from core.model.result import STAGE_LABELS
@@ -12,7 +12,7 @@ from gui.pages.run.replan import ReplanDialog
 from gui.widgets.card import Card, row
 from gui.widgets.dialogs import run_dialog
 from gui.widgets.entries import Choice
-from gui.widgets.text import button, label
+from gui.widgets.text import ShortLabel, button, label
 
 _PROGRESS_STEPS = 1000
 
@@ -30,8 +30,7 @@ class PlanBar(Card):
         self._removal = self.menu.addAction(_("Delete plan"), self._remove)
         more = button(_("More"))
         more.setMenu(self.menu)
-        self.stage = label("", "muted")
-        self.stage.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.stage = ShortLabel("muted")
         self.progress = QProgressBar(textVisible=False)
         self._stop = button(_("Stop"), document.search.stop, tip=_("Keeps the best schedules so far (Shift+F5)"))
         self._run = button(_("Run"), document.search.start, "primary", tip="F5")
