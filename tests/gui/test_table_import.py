@@ -101,6 +101,7 @@ def test_a_curve_needs_its_sheet_and_unit_in_chinese(tmp_path, parent, user):
         yield pick(dialog.corrections.unit, "万m³")
         yield pick(dialog.corrections.sheet, "乙")
         assert "单位" in dialog.status.text() and dialog.reading is None
+        assert (dialog.corrections.unit.currentText(), dialog.corrections.sheet.itemText(0)) == ("请选择…", "自动")
         yield pick(dialog.corrections.unit, "亿m³")
         assert dialog.shown_sheet.currentText() == "乙"
         assert_drew(dialog.preview)

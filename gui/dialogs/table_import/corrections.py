@@ -107,6 +107,9 @@ class Corrections(QWidget):
             self._offer(question.choices, settled)
         elif result and result.columns:
             self._offer(result.columns, result.chosen)
+        for option in ("sheet", "unit", "date_order", "decimal"):
+            asked = question is not None and question.option == option
+            getattr(self, option).setItemText(0, _("Choose one…") if asked else _("Automatic"))
 
     def _offer(self, choices: Sequence[reading.Choice], chosen: tuple[str, ...]) -> None:
         self._columns = chosen
