@@ -148,3 +148,13 @@ def test_run_goes_to_the_entry_at_fault(window, page):
     assert not page.document.search.running
     assert window.problem_list.isVisible()
     assert "start_level_m" not in window.problem_list.item(0).text()
+
+
+def test_a_plan_beyond_the_records_is_offered_the_dates_on_record(page):
+    pick(page.inflow.source, "Records of the plan's dates")
+    page.horizon.dates.first.setDate(QDate(2090, 1, 1))
+    assert page.document.case is None
+    assert "do not cover" in visible_text(page.inflow)
+    click(page.inflow, "Use the dates on record")
+    assert page.document.case.start == datetime(2090, 1, 1)
+    assert "do not cover" not in visible_text(page.inflow)

@@ -12,7 +12,7 @@ from core.hydrology.record import Record, periods_until
 from core.i18n import N_, _
 from core.problems import InputError
 from core.project import edits
-from core.project.inflow import inflows_by_year, record_weights
+from core.project.inflow import dated_spans, inflows_by_year, record_weights
 from core.project.model import Plan, PlanInflow, Project, ProjectStation
 from core.units import number_text
 
@@ -63,16 +63,29 @@ def with_records(project: Project, records: Iterable[Record], station_id: str | 
     return project
 
 
-def plan_on_record(project: Project, plan: Plan) -> Plan | None:
-    """The plan on the dates that the stations' records share: all of them, or the last whole year of a long span."""
+def _shared_span(project: Project) -> tuple[np.datetime64, np.datetime64, Record] | None:
+    """The start and end of the dates that the stations' records share, and the first of those records."""
     records = [record for station in project.stations for record, _weight in weights_of(project, station) or ()]
     if not records or unfed_stations(project):
         return None
     ends = np.array([record.boundaries()[[0, -1]] for record in records])
     first, last = ends[:, 0].max(), ends[:, 1].min()
-    if first >= last:
+    return (first, last, records[0]) if first < last else None
+
+
+def lies_off_record(project: Project, plan: Plan) -> bool:
+    """Whether the plan takes its inflow from dates beyond those that the records share."""
+    if plan.inflow.source != "dates" or (shared := _shared_span(project)) is None:
+        return False
+    starts, ends = dated_spans(plan)
+    return bool(starts[0] < shared[0] or ends[-1] > shared[1])
+
+
+def plan_on_record(project: Project, plan: Plan) -> Plan | None:
+    """The plan on the dates that the stations' records share: all of them, or the last whole year of a long span."""
+    if (shared := _shared_span(project)) is None:
         return None
-    step = records[0].step
+    first, last, step = shared[0], shared[1], shared[2].step
     moved = replace(plan, inflow=PlanInflow(percent=plan.inflow.percent), peak_window=None)
     if last - first > _YEAR and (years := inflows_by_year(project, moved)):
         start = plan.start.replace(

@@ -9,15 +9,17 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from core.i18n import _
 from core.problems import InputError, Problem
+from core.project.edits import with_plan
 from core.project.inflow import assumed_inflow, inflow_text, reference_runoff_m3
-from core.project.model import Plan, Project
+from core.project.model import INFLOW_KEY, Plan, Project
 from gui.document import Document
+from gui.pages.inflows.sources import lies_off_record, plan_on_record
 from gui.pages.run.form import Form, PlanCard
 from gui.pages.run.horizon import years_later
 from gui.widgets.card import Section, row
 from gui.widgets.entries import Choice, DateEntry
 from gui.widgets.number_entry import NumberEntry
-from gui.widgets.text import label, restyle
+from gui.widgets.text import button, label, restyle
 
 
 class InflowCard(PlanCard):
@@ -41,6 +43,7 @@ class InflowCard(PlanCard):
         self.first_month = Choice({month: QLocale().standaloneMonthName(month) for month in range(1, 13)})
         self.skew = NumberEntry(lowest=-20, highest=20, placeholder=_("From the sample"))
         self._summary = label("", "muted", wrap=True)
+        self._on_record = button(_("Use the dates on record"), self._move_onto_records)
         self._lay_out()
         self._connect()
 
@@ -62,6 +65,7 @@ class InflowCard(PlanCard):
         self.details.body.addLayout(details)
         self.body.addLayout(self._form)
         self.body.addWidget(self._summary)
+        self.body.addWidget(self._on_record)
         self.body.addWidget(self.details)
 
     def _connect(self) -> None:
@@ -115,12 +119,22 @@ class InflowCard(PlanCard):
 
     def _show_summary(self, project: Project, plan: Plan) -> None:
         problem = self.problem_at(self.source)
+        lacking = any(each.field == INFLOW_KEY and not each.warning for each in self.document.problems)
+        uncovered = problem is None and lacking and lies_off_record(project, plan)
+        self._on_record.setVisible(uncovered)
         if problem is None and self.document.case is not None:
             self._summary.setText(inflow_text(assumed_inflow(project, plan)))
+        elif uncovered:
+            self._summary.setText(_("The records do not cover the plan's dates."))
         else:
             self._summary.setText(problem.message if problem else "")
         self._summary.setVisible(bool(self._summary.text()))
-        restyle(self._summary, "role", "error" if problem else "muted")
+        restyle(self._summary, "role", "error" if problem or uncovered else "muted")
+
+    def _move_onto_records(self) -> None:
+        project = self.document.project
+        if moved := plan_on_record(project, self.document.plan):
+            self.document.edit(_("Use the dates on record"), with_plan(project, moved))
 
     def widget_for(self, problem: Problem) -> QWidget | None:
         return self.source if problem.field == "inflow" else None
