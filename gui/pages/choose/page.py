@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from core.i18n import _
+from core.project.model import Run
 from gui.document import Document
 from gui.pages.choose.explore.explorer import Explorer
 from gui.pages.choose.parts import centred, narrow_combo
@@ -34,23 +35,23 @@ class ChoosePage(Page):
             self._content.addWidget(card)
             self._content.setStretchFactor(at, width)
         self._content.setSizes([440, 815])
-        self._outdated, self._empty = self._outdated_banner(), self._empty_card()
+        self._banner, self._empty = self._caution_banner(), self._empty_card()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(GAP, GAP, GAP, GAP)
         layout.setSpacing(6)
-        layout.addWidget(self._outdated)
+        layout.addWidget(self._banner)
         layout.addWidget(self._content, 1)
         layout.addWidget(self._empty, 1)
         # All at once they would stretch the window before the first refresh.
-        self._outdated.hide()
+        self._banner.hide()
         self._empty.hide()
 
-    def _outdated_banner(self) -> QWidget:
+    def _caution_banner(self) -> QWidget:
         banner = QFrame()
-        banner.setObjectName("outdated")
-        banner.setStyleSheet(f"#outdated {{ background: {theme().warning_fill}; border-radius: 6px; }}")
-        text = label(_("The inputs have changed since this run. Its schedules are for the inputs as they were."))
-        layout = row(text, None, button(_("Go to Run"), self._go_to_run, "quiet"))
+        banner.setObjectName("caution")
+        banner.setStyleSheet(f"#caution {{ background: {theme().warning_fill}; border-radius: 6px; }}")
+        self._caution = label()
+        layout = row(self._caution, None, button(_("Go to Run"), self._go_to_run, "quiet"))
         layout.setContentsMargins(12, 0, 4, 0)
         banner.setLayout(layout)
         return banner
@@ -76,9 +77,17 @@ class ChoosePage(Page):
             )
             self._reason.setText(text.format(plan=document.plan.title))
             self._latest.setVisible(any(each.plan != document.plan.id for each in document.project.runs))
-        self._outdated.setVisible(run is not None and showable and document.is_outdated(run))
+        self._caution.setText(self._caution_text(run) if run and showable else "")
+        self._banner.setVisible(bool(self._caution.text()))
         self._content.setVisible(showable)
         self._empty.setVisible(not showable)
+
+    def _caution_text(self, run: Run) -> str:
+        if self.document.is_outdated(run):
+            return _("The inputs have changed since this run. Its schedules are for the inputs as they were.")
+        if self.document.project.plan(run.plan).adjustments:
+            return _("This plan adjusts some limits. Its schedules may break the stations' own.")
+        return ""
 
     def _go_to_run(self) -> None:
         self.document.page_requested.emit("run")
