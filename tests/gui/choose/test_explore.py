@@ -1,10 +1,12 @@
 import pytest
+from msgspec.structs import replace
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolTip
 
 from core.files.project_file import read_project, write_project
-from core.project.edits import duplicate_plan, set_value
+from core.model.adjustment import Adjustment
+from core.project.edits import duplicate_plan, set_value, with_plan
 from tests.gui.choose.river import (
     cell_centre,
     click_cell,
@@ -179,3 +181,10 @@ def test_schedules_a_millimetre_apart_are_not_spread_over_the_whole_plot(window)
     scatter.grab()
     low, high = scatter.plot.vb.viewRange()[0]
     assert low < 106.995 and 107.005 < high < 107.05
+
+
+def test_a_run_under_relaxed_limits_says_so(window):
+    project = river()
+    assert "adjusts some limits" not in visible_text(open_page(window, with_a_run(project)))
+    relaxed = replace(project.plans[0], adjustments=(Adjustment(key="release_min_m3s", scale=0.5),))
+    assert "adjusts some limits" in visible_text(open_page(window, with_a_run(with_plan(project, relaxed))))
