@@ -92,5 +92,5 @@ def plan_on_record(project: Project, plan: Plan) -> Plan | None:
             year=max(years), day=min(plan.start.day, 28) if plan.start.month == 2 else plan.start.day
         )
         return replace(moved, inflow=replace(moved.inflow, start=start))
-    opening: datetime = max(first, last - _YEAR).item()
+    opening: datetime = np.maximum(first, last - _YEAR).item()
     return replace(moved, start=opening, step=step, periods=periods_until(opening, step, last))
