@@ -9,7 +9,7 @@ from core.jit import BIG, inner, kernel
 from core.model.case import Floats
 from core.search.archive import Archive, dominates, offer
 from core.search.chance import below, uniform
-from core.search.mutation import note_outcome
+from core.search.mutation import note_move
 from core.search.swarm import Swarm, copy_particle, mutate_and_score
 
 STILL_SHARE = 0.1
@@ -117,7 +117,7 @@ def aggregate(
             size_class = mutate_and_score(river, swarm, state, particle, chance, uniform(swarm.stream) < _KEEPS_PEAK)
             position, scores = swarm.positions[particle], swarm.scores[particle]
             taken, own_best_scores = offer(archive, position, scores), swarm.own_best_scores[particle]
-            note_outcome(swarm.record, size_class, taken)
+            note_move(swarm.record, size_class, 1.0 * taken)
             if taken or dominates(scores, own_best_scores, archive.objectives):
                 copy_particle(position, scores, swarm.own_bests[particle], own_best_scores)
             elif uniform(swarm.stream) < _MOVES_HOME:

@@ -18,14 +18,15 @@ SMALLEST, LARGEST = 1e-4, 0.3
 LEAST_NARROWING, MOST_NARROWING = 0.002, 2.0
 """So is the narrowing. A fixed one would lock up whatever water a tight run spends within it."""
 
-# The record of success has a column for each class of size, and a last one for moves without a mutation.
+# The record of gains: a column a class of size, then one for moves without a mutation and one for those with.
 SIZE_CLASSES = UNMUTATED = 8
-_MEMORY = 0.02
-_LEAST_ODDS = 0.01
+MUTATED = 9
+_MEMORY = 0.005
+_EXPLORING = 0.1
 
 
 def new_record() -> Floats:
-    return np.full(SIZE_CLASSES + 1, 0.1)
+    return np.full(MUTATED + 1, 1e-12)
 
 
 @inner
@@ -79,24 +80,37 @@ def mutate(
 
 
 @inner
-def pick_size(record: Floats, stream: Stream, chance: float, adaptive: bool) -> int:
-    """A class of size, or UNMUTATED. Adaptive odds follow what has lately improved particles."""
-    if not adaptive:
-        return below(stream, SIZE_CLASSES) if uniform(stream) < chance else UNMUTATED
+def pick_size(record: Floats, stream: Stream, adaptive: bool) -> int:
+    """A class of size. Adaptive odds follow the recent gains: mere success would favour tiny steps."""
+    if not adaptive or uniform(stream) < _EXPLORING:
+        return below(stream, SIZE_CLASSES)
     total = 0.0
     for size_class in range(SIZE_CLASSES):
-        total += record[size_class] + _LEAST_ODDS
-    mutated, unmutated = chance * total / SIZE_CLASSES, (1 - chance) * (record[UNMUTATED] + _LEAST_ODDS)
-    if uniform(stream) >= min(max(mutated / (mutated + unmutated), 0.3), 0.95):
-        return UNMUTATED
+        total += math.sqrt(record[size_class])
     rest = uniform(stream) * total
     for size_class in range(SIZE_CLASSES - 1):
-        rest -= record[size_class] + _LEAST_ODDS
+        rest -= math.sqrt(record[size_class])
         if rest < 0:
             return size_class
     return SIZE_CLASSES - 1
 
 
 @inner
-def note_outcome(record: Floats, size_class: int, improved: bool) -> None:
-    record[size_class] += _MEMORY * (improved - record[size_class])
+def mutation_rate(record: Floats, chance: float, adaptive: bool) -> float:
+    """The adaptive rate leans to whichever has lately gained more: moves with a mutation, or without."""
+    if not adaptive:
+        return chance
+    mutated, unmutated = chance * math.sqrt(record[MUTATED]), (1 - chance) * math.sqrt(record[UNMUTATED])
+    return min(max(mutated / (mutated + unmutated + 1e-100), chance / 4), (1 + chance) / 2)
+
+
+@inner
+def note_gain(record: Floats, column: int, gain: float) -> None:
+    record[column] += _MEMORY * (gain - record[column])
+
+
+@inner
+def note_move(record: Floats, size_class: int, gain: float) -> None:
+    note_gain(record, size_class, gain)
+    if size_class != UNMUTATED:
+        note_gain(record, MUTATED, gain)

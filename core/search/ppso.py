@@ -10,7 +10,7 @@ from core.hydraulics.layout import River, State
 from core.jit import inner, kernel, spliced
 from core.model.case import Floats
 from core.search.chance import uniform
-from core.search.mutation import UNMUTATED, mutate, note_outcome, pick_size
+from core.search.mutation import mutate, note_gain, note_move, pick_size
 from core.search.swarm import Swarm, copy_particle, mutate_and_score
 
 
@@ -38,13 +38,17 @@ def polishing(objective: int, swarm: Swarm) -> Aim:
 
 
 @inner
+def _gain(scores: Floats, others: Floats, aim: Aim) -> float:
+    """Dual fitness: violation degree, then the objective, with no penalty factor. The first that differs decides."""
+    for column in (at.VIOLATION_DEGREE, aim.objective, aim.tie_break):
+        if scores[column] != others[column]:
+            return max(others[column] - scores[column], 0.0) / (abs(others[column]) + 1e-9)
+    return 0.0
+
+
+@inner
 def is_fitter(scores: Floats, others: Floats, aim: Aim) -> bool:
-    """Dual fitness: violation degree, then the objective. There is no penalty factor."""
-    if scores[at.VIOLATION_DEGREE] != others[at.VIOLATION_DEGREE]:
-        return scores[at.VIOLATION_DEGREE] < others[at.VIOLATION_DEGREE]
-    if scores[aim.objective] != others[aim.objective]:
-        return scores[aim.objective] < others[aim.objective]
-    return scores[aim.tie_break] < others[aim.tie_break]
+    return _gain(scores, others, aim) > 0
 
 
 def fittest(scores: Floats, aim: Aim) -> int:
@@ -73,15 +77,13 @@ def _try_successors(river: River, swarm: Swarm, state: State, best: int, aim: Ai
     position, scores = swarm.positions[best], swarm.scores[best]
     update_all(river, position, state)
     for _ in range(aim.tries):
-        size_class = pick_size(swarm.record, swarm.stream, 1.0, swarm.adaptive)
-        if size_class == UNMUTATED:
-            continue
+        size_class = pick_size(swarm.record, swarm.stream, swarm.adaptive)
         first, last = mutate(river, position, state, swarm.stream, size_class, aim.objective == at.TOP_LEVEL)
         update_moved(river, position, state, first, last)
         score(river, position, state, scores)
-        improved = is_fitter(scores, swarm.leader_scores, aim)
-        note_outcome(swarm.record, size_class, improved)
-        if improved:
+        gain = _gain(scores, swarm.leader_scores, aim)
+        note_gain(swarm.record, size_class, gain)
+        if gain > 0:
             copy_particle(position, scores, swarm.leader, swarm.leader_scores)
         else:
             copy_particle(swarm.leader, swarm.leader_scores, position, scores)
@@ -107,7 +109,7 @@ def advance(river: River, swarm: Swarm, state: State, aim: Aim, generations: int
             _fly(river, swarm, particle)
             size_class = mutate_and_score(river, swarm, state, particle, swarm.mutation_chance, capped)
             position, scores = swarm.positions[particle], swarm.scores[particle]
-            note_outcome(swarm.record, size_class, is_fitter(scores, swarm.leader_scores, aim))
+            note_move(swarm.record, size_class, _gain(scores, swarm.leader_scores, aim))
             if is_fitter(scores, swarm.own_best_scores[particle], aim):
                 copy_particle(position, scores, swarm.own_bests[particle], swarm.own_best_scores[particle])
         if is_fitter(swarm.leader_scores, swarm.scores[best], aim):  # the best is kept if its successor is worse

@@ -10,8 +10,8 @@ from core.hydraulics.layout import River, State
 from core.jit import inner, spliced
 from core.model.case import Floats
 from core.model.settings import Settings
-from core.search.chance import Stream
-from core.search.mutation import UNMUTATED, mutate, new_record, pick_size
+from core.search.chance import Stream, uniform
+from core.search.mutation import UNMUTATED, mutate, mutation_rate, new_record, pick_size
 
 
 class Swarm(NamedTuple):
@@ -22,7 +22,7 @@ class Swarm(NamedTuple):
     own_best_scores: Floats
     leader: Floats  # the best particle as the generation found it
     leader_scores: Floats
-    record: Floats  # how often each size of mutation has lately helped
+    record: Floats  # how much each size of mutation has lately gained
     stream: Stream
     inertia: float
     own_pull: float
@@ -71,8 +71,9 @@ def mutate_and_score(river: River, swarm: Swarm, state: State, particle: int, ch
     """Gives the mutation's class of size, or UNMUTATED."""
     position = swarm.positions[particle]
     update_all(river, position, state)
-    size_class = pick_size(swarm.record, swarm.stream, chance, swarm.adaptive)
-    if size_class != UNMUTATED:
+    size_class = UNMUTATED
+    if uniform(swarm.stream) < mutation_rate(swarm.record, chance, swarm.adaptive):
+        size_class = pick_size(swarm.record, swarm.stream, swarm.adaptive)
         first, last = mutate(river, position, state, swarm.stream, size_class, capped)
         update_moved(river, position, state, first, last)
     score(river, position, state, swarm.scores[particle])
