@@ -35,7 +35,7 @@ class Lack(NamedTuple):
 
 @cache
 def read_tables(binary: Path) -> Tables:
-    import pefile  # type: ignore[import-untyped]
+    import pefile
 
     # Past its limit, pefile would leave out the rest of Qt's imports.
     pefile.MAX_IMPORT_SYMBOLS = _MOST_SYMBOLS

@@ -60,7 +60,16 @@ def _write_workbook(project: Project, plan: Plan, case: Case, settings: Settings
         print(_("No workbook was written, because there is no feasible schedule."), file=sys.stderr)
         return
     chosen, inflow = front[recommended(front, case.objectives)], assumed_inflow(project, plan)
-    write_plan(path, case, chosen, front=front, units=project.units, inflow=inflow, settings=settings)
+    write_plan(
+        path,
+        case,
+        chosen,
+        front=front,
+        units=project.units,
+        inflow=inflow,
+        settings=settings,
+        adjustments=plan.adjustments,
+    )
 
 
 def _search(case: Case, settings: Settings) -> Result:

@@ -179,6 +179,8 @@ class Run(Struct, frozen=True, kw_only=True):
     chosen: int | None = None
     """Into `schedules`."""
     pins: tuple[Pin, ...] = ()
+    adjustments: tuple[Adjustment, ...] = ()
+    """The plan's at the time. `case` has them applied."""
 
     @property
     def schedules(self) -> tuple[Schedule, ...]:

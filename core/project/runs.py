@@ -24,6 +24,7 @@ def new_run(project: Project, plan: Plan, case: Case, result: Result) -> Run:
         time=datetime.now().replace(microsecond=0),
         result=result,
         inflow=assumed_inflow(project, plan),
+        adjustments=plan.adjustments,
     )
 
 

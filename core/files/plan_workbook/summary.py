@@ -1,5 +1,6 @@
 """The first sheet: the objectives, what the plan was made from, and totals by station."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 import numpy as np
@@ -12,17 +13,28 @@ from core.files.plan_workbook.page import Column, Page
 from core.files.plan_workbook.periods import losses_m3s
 from core.hydraulics.simulation import Simulation
 from core.i18n import _
+from core.model.adjustment import Adjustment
 from core.model.calendar import STEP_LABELS, span_text
 from core.model.case import per_period, upstream_first
 from core.model.fields import OBJECTIVE_LABELS, Objective, field_of
 from core.model.settings import Settings
 from core.project.inflow import inflow_text
 from core.project.model import AssumedInflow
+from core.search.wording import adjustment_text
 from core.version import __version__
 
 
-def add_summary(book: Book, simulation: Simulation, inflow: AssumedInflow | None, settings: Settings | None) -> None:
+def add_summary(
+    book: Book,
+    simulation: Simulation,
+    inflow: AssumedInflow | None,
+    settings: Settings | None,
+    adjustments: Sequence[Adjustment],
+) -> None:
     page = book.page(_("Summary"), _("Operating plan of the cascade"))
+    for adjustment in adjustments:
+        text = _("This plan departs from the stations' own figures. {change}")
+        page.line(text.format(change=adjustment_text(book.case, adjustment, book.units)), "warning")
     for station_id, key in dict.fromkeys((span.station or "", span.key) for span in simulation.beyond_curves):
         text = _("{station}: the schedule goes past the ends of the {curve}, which was extended in a straight line.")
         page.line(

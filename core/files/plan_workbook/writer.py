@@ -13,6 +13,7 @@ from core.files.plan_workbook.book import Book
 from core.files.plan_workbook.summary import add_summary
 from core.hydraulics.simulation import Simulation, Simulator
 from core.i18n import _, current_language
+from core.model.adjustment import Adjustment
 from core.model.case import Case
 from core.model.result import Schedule
 from core.model.settings import Settings
@@ -30,6 +31,7 @@ def write_plan(
     units: Units | None = None,
     inflow: AssumedInflow | None = None,
     settings: Settings | None = None,
+    adjustments: Sequence[Adjustment] = (),
     baselines: Sequence[Baseline] = (),
     compared: Sequence[tuple[str, Simulation]] = (),
     loosening: Sequence[Loosening] = (),
@@ -39,7 +41,7 @@ def write_plan(
     """Write the plan workbook in the current language. A schedule that breaks a limit is marked on every sheet.
 
     `front` is the set that the schedule was chosen from. `units` default to the language's customary ones.
-    `inflow` and `settings`, as a `Run` keeps them, are stated in the summary. Each further option adds its sheets:
+    The summary states `inflow`, `settings` and `adjustments`, as a `Run` keeps them. Further options add sheets:
     `baselines` of today's practice, other schedules `compared` by name, the gains of `loosening` limits,
     and the outcomes of `try_years` and `optimise_years`.
 
@@ -49,7 +51,7 @@ def write_plan(
     simulation = simulator.simulate(schedule.storage_m3)
     warning = "" if simulation.feasible else _("This schedule BREAKS LIMITS: see the sheet {sheet}.")
     book = Book(simulator.case, units or customary_units(current_language()), warning.format(sheet=_("Limits")))
-    add_summary(book, simulation, inflow, settings)
+    add_summary(book, simulation, inflow, settings, adjustments)
     chart_page = book.page(_("Charts"))
     months = periods.add_monthly_energy(book, simulation)
     periods.add_spans(book, simulation, "month")

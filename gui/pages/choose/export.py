@@ -76,6 +76,7 @@ class Export(Activity):
             front=[each for at, each in enumerate(run.schedules) if run.is_feasible(at)],
             units=selection.units,
             inflow=run.inflow,
+            adjustments=run.adjustments,
             settings=run.settings,
             compared=[
                 (pin.name, selection.simulate(other, pin.index))

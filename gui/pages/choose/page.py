@@ -85,7 +85,7 @@ class ChoosePage(Page):
     def _caution_text(self, run: Run) -> str:
         if self.document.is_outdated(run):
             return _("The inputs have changed since this run. Its schedules are for the inputs as they were.")
-        if self.document.project.plan(run.plan).adjustments:
+        if run.adjustments:
             return _("This plan adjusts some limits. Its schedules may break the stations' own.")
         return ""
 

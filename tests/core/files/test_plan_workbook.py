@@ -16,6 +16,7 @@ from core.analysis.practice import FORESIGHT_CAVEAT, chart_baseline
 from core.files.disk import FileLockedError
 from core.files.plan_workbook.book import fingerprint
 from core.files.plan_workbook.writer import write_optima
+from core.model.adjustment import Adjustment, adjusted
 from core.project.model import AssumedInflow, Zone
 from core.units import SI
 from tests.cascades import generated_case, lake, small_case, weir
@@ -206,3 +207,11 @@ def test_a_file_that_is_open_in_excel_stays_whole(tmp_path, monkeypatch):
 def test_a_schedule_of_another_case_is_refused(tmp_path):
     with pytest.raises(InputError, match="needs 6 storages"):
         write_plan(tmp_path / "plan.xlsx", replace(river(), periods=5), schedule_at(river(), 105, 105))
+
+
+def test_a_relaxed_limit_is_stated_on_the_summary(tmp_path):
+    relaxed = [Adjustment(key="output_min_kw", scale=0.859)]
+    case = adjusted(small_case(lake(output_min_kw=5000.0)), relaxed)
+    write_plan(tmp_path / "plan.xlsx", case, simulate(case, {"lake": [4_320_000] * 4}).schedule, adjustments=relaxed)
+    texts = [str(cell) for row in openpyxl.load_workbook(tmp_path / "plan.xlsx")["Summary"].values for cell in row]
+    assert any("All stations, Firm output: at 85.9%" in text for text in texts)
