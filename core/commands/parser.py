@@ -3,8 +3,11 @@
 import argparse
 import codecs
 import io
+import os
 import sys
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from importlib import import_module
 
 from core.i18n import LANGUAGES, N_, _, set_language, system_language
@@ -46,6 +49,21 @@ def run_command(arguments: argparse.Namespace) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
+
+
+def print_to_pipe(text: str) -> None:
+    try:
+        print(text, end="", flush=True)
+    except BrokenPipeError:  # `| head` has seen enough; keep Python from complaining at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def printed_at_once() -> Iterator[None]:
+    """Around a command's summary, so that a closed pipe cannot cost it the files that it writes next."""
+    with redirect_stdout(io.StringIO()) as summary:
+        yield
+    print_to_pipe(summary.getvalue())
 
 
 def _command_parser(command: str) -> argparse.ArgumentParser:

@@ -6,7 +6,7 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from core.commands.parser import NO_SCHEDULE, SUCCESS
+from core.commands.parser import NO_SCHEDULE, SUCCESS, printed_at_once
 from core.commands.solving import add_input_arguments, interrupt_calls, opened_plan, write_outputs
 from core.files.result_file import write_result
 from core.i18n import _
@@ -41,12 +41,13 @@ def run(arguments: argparse.Namespace) -> int:
     for problem in check_case(case):
         print(_("Warning: {problem}").format(problem=problem), file=sys.stderr)
     result = _search(case, settings)
-    if result.diagnosis:
-        _print_diagnosis(case, result.diagnosis, project.units)
-    else:
-        _print_summary(case, result, project.units)
-    if result.stopped:
-        print(_("Stopped early, with the best found so far."))
+    with printed_at_once():
+        if result.diagnosis:
+            _print_diagnosis(case, result.diagnosis, project.units)
+        else:
+            _print_summary(case, result, project.units)
+        if result.stopped:
+            print(_("Stopped early, with the best found so far."))
     workbook = partial(_write_workbook, project, plan, case, settings, result)
     write_outputs(arguments, json=partial(write_result, result), xlsx=workbook)
     return SUCCESS if result.schedules else NO_SCHEDULE
@@ -79,7 +80,7 @@ def _search(case: Case, settings: Settings) -> Result:
     from core.search.warmup import is_compiled
 
     if not is_compiled():
-        print(_("Compiling. This happens only once, and takes about half a minute."), file=sys.stderr)
+        print(_("Compiling. This happens only once, and takes up to a minute."), file=sys.stderr)
     with (
         Search(case, settings) as search,
         interrupt_calls(search.stop),

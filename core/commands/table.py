@@ -4,14 +4,13 @@ import argparse
 import csv
 import io
 import math
-import os
 import sys
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
 
-from core.commands.parser import SUCCESS
+from core.commands.parser import SUCCESS, print_to_pipe
 from core.files.tables.containers import read_book
 from core.files.tables.grid import Book
 from core.files.tables.layouts.stations import parameter_keys
@@ -85,10 +84,7 @@ def _print(text: str) -> None:
         except UnicodeEncodeError:
             print(_("the output is UTF-8, as the system's encoding cannot spell the names"), file=sys.stderr)
             sys.stdout.reconfigure(encoding="utf-8")
-    try:
-        print(text, end="", flush=True)
-    except BrokenPipeError:  # `| head` has seen enough; keep Python from complaining at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    print_to_pipe(text)
 
 
 def _questions(book: Book, target: str, options: Options, question: Question) -> Iterator[Question]:

@@ -10,7 +10,7 @@ import core
 from core.analysis.ranking import BALANCED_LABEL, EXTREME_LABELS, extremes, recommended
 from core.analysis.trials import SPREAD_LABELS, Trials, trials_text, try_years, years_of, years_text
 from core.commands import other_years
-from core.commands.parser import INTERRUPTED, NO_SCHEDULE, SUCCESS
+from core.commands.parser import INTERRUPTED, NO_SCHEDULE, SUCCESS, printed_at_once
 from core.commands.solving import opened_plan, write_outputs
 from core.i18n import _
 from core.model.case import Case
@@ -44,7 +44,8 @@ def run(arguments: argparse.Namespace) -> int:
         trials = try_years(cases, schedule, **options)
     if not trials.years:
         return INTERRUPTED
-    _print(solved.case, name, schedule, trials, project.units)
+    with printed_at_once():
+        _print(solved.case, name, schedule, trials, project.units)
     stated = {"front": solved.schedules, "units": project.units, "inflow": solved.inflow, "settings": solved.settings}
     write_outputs(
         arguments,

@@ -8,7 +8,7 @@ from msgspec.structs import asdict
 from core.analysis.optima import Optima, optima_text, optimise_years
 from core.analysis.practice import FORESIGHT_CAVEAT
 from core.commands import other_years
-from core.commands.parser import INTERRUPTED, NO_SCHEDULE, SUCCESS
+from core.commands.parser import INTERRUPTED, NO_SCHEDULE, SUCCESS, printed_at_once
 from core.commands.solving import opened_plan, write_outputs
 from core.i18n import _
 from core.model.case import Case
@@ -29,7 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
         optima = optimise_years(cases, **options)
     if not optima.years:
         return INTERRUPTED
-    _print(optima, project.units)
+    with printed_at_once():
+        _print(optima, project.units)
     write_outputs(
         arguments,
         json=lambda path: other_years.write_json(path, _mapping(case, optima)),

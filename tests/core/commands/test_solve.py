@@ -219,3 +219,13 @@ print(statuses, sorted({name.split(".")[0] for name in sys.modules} & {"PySide6"
     assert done.stdout.splitlines()[-1] == "[0, 2, 3] []"
     assert "m3/s" in done.stdout and "龙潭" in done.stdout and "?" not in done.stdout
     assert "没有.json" in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows reports a closed pipe as an invalid argument")
+def test_a_closed_pipe_costs_no_file():
+    command = [sys.executable, "-u", ROOT / "main.py", "solve", "河.json", "--schedules", "2", "--json", "out.json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"Traceback" not in process.stderr.read()
+    assert process.returncode == 0
+    assert json.loads(Path("out.json").read_bytes())["schedules"]
