@@ -23,8 +23,13 @@ _FEWEST_LEVERS, _MOST_LEVERS = 4, 16
 
 def first_account(simulator: Simulator, nearest: Point) -> Diagnosis:
     """What can be said at once, from the nearest schedule alone."""
+    return _account_with_simulation(simulator, nearest)[0]
+
+
+def _account_with_simulation(simulator: Simulator, nearest: Point) -> tuple[Diagnosis, Simulation]:
     schedule = simulator.schedule(*nearest)
-    return Diagnosis(proven=False, nearest=schedule, breaches=simulator.simulate(schedule.storage_m3).breaches)
+    simulation = simulator.simulate(schedule.storage_m3)
+    return Diagnosis(proven=False, nearest=schedule, breaches=simulation.breaches), simulation
 
 
 def rescue_or_explain(shop: Workshop) -> Steps:
@@ -42,12 +47,12 @@ def _explain(shop: Workshop, proven: bool) -> Steps:
     assert shop.nearest is not None
     shop.stage = "diagnosis"
     ((nearest, strain),) = yield from shop.in_parallel(shop.refiner.least_violating, [shop.nearest.storage], 0.3)
-    account = first_account(shop.simulator, nearest)
+    account, simulation = _account_with_simulation(shop.simulator, nearest)
     if not account.breaches:  # it needs more of the tolerance than the search allows itself, but keeps within it
         nearest.scores[at.VIOLATION_DEGREE] = 0
         shop.keep(nearest)
         return
-    colliding = tuple(_colliding(shop.simulator.simulate(account.nearest.storage_m3), strain))
+    colliding = tuple(_colliding(simulation, strain))
     shop.diagnosis = account = replace(account, proven=proven, colliding=colliding)
 
     def offer(relaxation: Relaxation | None) -> None:

@@ -23,7 +23,7 @@ def leader_of(swarm: Swarm) -> Point:
     return Point(swarm.leader.copy(), swarm.leader_scores.copy())
 
 
-def seek(shop: Workshop, positions: Floats, generations: int) -> Generator[None, None, Swarm]:
+def seek(shop: Workshop, positions: Floats, generations: int) -> Steps:
     """PPSO, until the violation degree is 0, stops falling, or the generations are spent."""
     swarm, state = new_swarm(shop.river, positions, shop.settings, shop.new_stream()), at.new_state(shop.river)
     spent, mark, marked_at = 0, np.inf, 0
@@ -38,7 +38,7 @@ def seek(shop: Workshop, positions: Floats, generations: int) -> Generator[None,
         if violation < 0.98 * mark:
             mark, marked_at = violation, spent
         if violation == 0 or spent >= generations or spent - marked_at > _PATIENCE:
-            return swarm
+            return
 
 
 def as_in_the_paper(shop: Workshop) -> Steps:
