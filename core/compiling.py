@@ -18,6 +18,7 @@ from importlib import import_module
 from pathlib import Path
 
 from core.folders import cache_folder
+from core.machine_code import numba_part
 
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^(?:from (core[\w.]*) import (\([^)]*\)|.*)|import (core[\w.]*))", re.MULTILINE)
@@ -73,7 +74,9 @@ class KernelGroup:
                 child.wait()
 
     def _start_child(self, part: str) -> "subprocess.Popen[bytes]":
-        code = f"import sys; sys.path[0:0] = sys.argv[1:]; from {self._module} import {part}; list({part}())"
+        # The compiler leaves little garbage, and looking for it would take a tenth of the time.
+        code = "import gc, sys; gc.disable(); sys.path[0:0] = sys.argv[1:]; "
+        code += f"from {self._module} import {part}; list({part}()); gc.freeze()"
         return subprocess.Popen(
             [sys.executable, "-P", "-c", code, str(_ROOT)],
             stdin=subprocess.DEVNULL,
@@ -88,9 +91,15 @@ class KernelGroup:
         return cache_folder() / f"compiled-{_digest([self._module, *map(source_key, compiled)])}"
 
 
+def kernel_path(function: Callable[..., object], types: str) -> Path:
+    """Where the cache keeps a kernel for arguments of these types."""
+    module = function.__module__
+    return cache_folder() / source_key(module) / f"{function.__name__}-{_digest([module, types])}.kernel"
+
+
 @cache
 def source_key(module: str) -> str:
-    """Changes with anything that can be compiled into a module's kernels. numba itself watches only the module."""
+    """Changes with anything that can be compiled into a module's kernels."""
     return _digest([_toolchain(), *map(_source, _closure(module))])
 
 
@@ -101,14 +110,14 @@ def _digest(texts: list[str]) -> str:
 @cache
 def _toolchain() -> str:
     import llvmlite.binding as llvm
-    import numba
     import numpy
 
     features = ""
     with suppress(RuntimeError):  # not every system tells
         features = llvm.get_host_cpu_features().flatten()
     options = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
-    return f"{sys.version} {numba.__version__} {numpy.__version__} {llvm.get_host_cpu_name()} {features} {options}"
+    versions = sys.version, numba_part("_version").get_versions(), llvm.llvm_version_info, numpy.__version__
+    return f"{versions} {llvm.get_host_cpu_name()} {features} {options}"
 
 
 def _closure(module: str) -> list[str]:

@@ -1,19 +1,21 @@
-"""How every kernel is compiled and cached: one set of options for all.
+"""How every kernel is compiled and called: one set of options for all.
 
 Kernels are serial and release the GIL; parallel work is a plain thread pool. They are built without numba's
 runtime, so they cannot allocate and pay for no reference counts: Python allocates, a kernel fills.
+numba is imported only when a kernel is not in the cache.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+import os
+import threading
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
-from numba.core.runtime import rtsys
+import numpy as np
 
-from core.compiling import source_key
-from core.folders import cache_folder
+from core.compiling import kernel_path
+from core.machine_code import keep, kept, linked, machine_code_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,101 +23,101 @@ BIG = 1e30
 """Stands for "no limit". Fast maths may assume that nothing is infinite."""
 
 _OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_AS_PYTHON = os.environ.get("NUMBA_DISABLE_JIT") == "1"
+_NUMBERS = {kind: np.dtype(kind) for kind in (bool, int, float)}
+_PREPARING = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
-    """A compiled function that Python calls. It is cached on disk."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    if numba.config.DISABLE_JIT:
-        return function
-    with suppress(RuntimeError):  # no folder may be written: compile at each start
-        dispatcher._cache = _MendingCache(function)
-    return cast(Function, dispatcher)
+    """A compiled function that Python calls, with numbers, arrays and tuples of them. It is cached on disk."""
+    return function if _AS_PYTHON else cast(Function, _Kernel(function))
 
 
-def inner(function: Function) -> Function:
+def inner(function: Function, **options: Any) -> Function:
     """A compiled function that only kernels call."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+    return function if _AS_PYTHON else cast(Function, _Deferred(function, no_cpython_wrapper=True, **options))
 
 
 def inlined(function: Function) -> Function:
     """Like `inner`, for small functions in loops that should use vector instructions."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function))
+    return inner(function, forceinline=True)
 
 
 def spliced(function: Function) -> Function:
     """Like `inner`, for a thin caller of much code: compiled alone, it would optimise all that code once more."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, inline="always")(function))
+    return inner(function, inline="always")
 
 
 def repeated(function: Function) -> Function:
     """A kernel for one loop, in which the types of its arguments never change. Only the first call looks at them.
 
-    numba does that under the GIL, and for tuples of arrays it takes long enough to hold up the other threads.
+    Looking holds the GIL, and for tuples of arrays it takes long enough to hold up the other threads.
     """
     entry = None
 
     def call(*arguments: Any) -> Any:
         nonlocal entry
-        if entry:
-            return entry(*arguments)
-        result, overloads = function(*arguments), list(getattr(function, "overloads", {}).values())
-        entry = overloads[0].entry_point if len(overloads) == 1 else function
-        return result
+        entry = entry or (function.entry_for(arguments) if isinstance(function, _Kernel) else function)
+        return entry(*arguments)
 
     return cast(Function, call)
 
 
-class _Locator:
-    """Keeps a kernel in the user's folder under the key of its source, wherever the program stands."""
+class _Deferred:
+    """Stands for numba's dispatcher until a caller is compiled. The public names are those that numba looks for."""
 
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self.py_func, self.targetoptions = function, _OPTIONS | options
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        import numba
+
+        return numba.njit(**self.targetoptions)(self.py_func)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._dispatcher._numba_type_
+
+
+class _Kernel(_Deferred):
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._key = source_key(function.__module__)
-        self._folder = cache_folder() / self._key
+        super().__init__(function)
+        self.entries: dict[Hashable, Callable[..., Any]] = {}
 
-    @classmethod
-    def from_function(cls, function: Callable[..., Any], _source_file: str) -> "_Locator | None":
-        locator = cls(function)
-        try:
-            locator.ensure_cache_path()
-        except OSError:
-            return None
-        return locator
+    def __call__(self, *arguments: Any) -> Any:
+        return self.entry_for(arguments)(*arguments)
 
-    def ensure_cache_path(self) -> None:
-        # numba's own test makes a temporary file, which hangs in a read-only folder on Windows.
-        self._folder.mkdir(parents=True, exist_ok=True)
-        (self._folder / "writable").write_bytes(b"")
+    def entry_for(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        """The machine code for arguments of these types. It checks none of them itself."""
+        types = _type_of(arguments)
+        if entry := self.entries.get(types):
+            return entry
+        with _PREPARING:
+            if types not in self.entries:
+                path = kernel_path(self.py_func, repr(types))
+                code = kept(path)
+                self.entries[types] = (code and linked(code, self.py_func.__name__)) or self._compile(arguments, path)
+            return self.entries[types]
 
-    def get_cache_path(self) -> str:
-        return str(self._folder)
-
-    def get_source_stamp(self) -> str:
-        return self._key
-
-    def get_disambiguator(self) -> str:
-        return "kernel"
-
-
-class _Storage(CompileResultCacheImpl):
-    _locator_classes = (_Locator,)
+    def _compile(self, arguments: tuple[Any, ...], path: Path) -> Callable[..., Any]:
+        signature = tuple(map(self._dispatcher.typeof_pyval, arguments))
+        entry = self._dispatcher.compile(signature)
+        if code := machine_code_of(self._dispatcher.overloads[signature]):
+            keep(code, path)
+        return entry
 
 
-class _MendingCache(FunctionCache):
-    """A damaged entry is compiled again, and a full disk costs only the caching."""
-
-    _impl_class = _Storage
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            # The base class would first import the whole compiler, which takes longer than all the loading.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:  # unpickling a damaged file can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, compiled)
+def _type_of(value: Any) -> Hashable:
+    """Differs exactly where numba's types do."""
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        layout = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
+        return value.dtype, value.ndim, layout, flags.writeable
+    if isinstance(value, tuple):
+        return type(value), *map(_type_of, value)
+    if isinstance(value, np.generic):
+        return value.dtype
+    if type(value) not in _NUMBERS:
+        raise TypeError(f"a kernel takes numbers, arrays and tuples of them, not {type(value).__name__}")
+    return _NUMBERS[type(value)]

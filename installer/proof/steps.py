@@ -200,7 +200,7 @@ def _check_plan(workbook: Path) -> None:
 
 
 def _kernels() -> dict[Path, int]:
-    return {path: path.stat().st_mtime_ns for path in cache_folder().rglob("*.nbc")}
+    return {path: path.stat().st_mtime_ns for path in cache_folder().rglob("*.kernel")}
 
 
 @contextmanager

@@ -131,9 +131,9 @@ def compilation_rows():
     code = "from core.search import KERNELS; KERNELS.compile()"
     with tempfile.TemporaryDirectory() as cache:
         for label in ("first start", "later start"):
-            before, began = {path: path.stat().st_mtime for path in Path(cache).rglob("*.nbc")}, time.perf_counter()
+            before, began = {path: path.stat().st_mtime for path in Path(cache).rglob("*.kernel")}, time.perf_counter()
             subprocess.check_call([sys.executable, "-c", code], cwd=ROOT, env=os.environ | {"HEADRACE_CACHE": cache})
-            compiled = sum(before.get(path) != path.stat().st_mtime for path in Path(cache).rglob("*.nbc"))
+            compiled = sum(before.get(path) != path.stat().st_mtime for path in Path(cache).rglob("*.kernel"))
             yield [label, f"{time.perf_counter() - began:.1f}", compiled]
 
 

@@ -1,40 +1,63 @@
-"""The cache of compiled kernels, in processes of its own."""
+"""Kernels and their cache, mostly in processes of their own."""
 
+import itertools
+import math
 import os
 import shutil
 import subprocess
 import sys
+from collections import namedtuple
 from pathlib import Path
 
 import numba
 import numpy as np
+import pytest
+from msgspec.structs import replace
 
-from core.jit import repeated
+from core import machine_code, warmup
+from core.compiling import kernel_path
+from core.jit import _type_of, inlined, kernel, repeated
 
 ROOT = Path(__file__).parent.parent.parent
-CODE = """
-import numpy as np
-from core.search.front import pick_greedily, spread
-print(spread(np.array([[-2.0, 1, 1], [-1, 0, 1]]), [0, 1], 2), sum(pick_greedily.stats.cache_hits.values()))
+PICKS = """
+import sys, numpy as np
+from core.search.front import spread
+print(spread(np.array([[-2.0, 1, 1], [-1, 0, 1]]), [0, 1], 2), "compiled" if "numba" in sys.modules else "loaded")
 """
+COMPILED, LOADED = "[0, 1] compiled", "[0, 1] loaded"
 
 
-def picks_and_cache_hits(folder):
-    environment = os.environ | {"HEADRACE_CACHE": str(folder)}
-    return subprocess.check_output([sys.executable, "-c", CODE], cwd=ROOT, env=environment, text=True).strip()
+def printed(code, **environment):
+    environment = os.environ | {key: str(value) for key, value in environment.items()}
+    return subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, env=environment, text=True).strip()
 
 
 def test_a_later_start_loads_and_a_broken_cache_is_rebuilt(tmp_path):
     folder = tmp_path / "缓存"
-    assert [picks_and_cache_hits(folder) for _ in range(2)] == ["[0, 1] 0", "[0, 1] 1"]
-    for path in folder.rglob("*.nb?"):
-        path.write_bytes(path.read_bytes()[:100])
-    assert [picks_and_cache_hits(folder) for _ in range(2)] == ["[0, 1] 0", "[0, 1] 1"]
+    assert [printed(PICKS, HEADRACE_CACHE=folder) for _ in range(2)] == [COMPILED, LOADED]
+    (path,) = folder.rglob("*.kernel")
+    path.write_bytes(path.read_bytes()[:100])
+    assert [printed(PICKS, HEADRACE_CACHE=folder) for _ in range(2)] == [COMPILED, LOADED]
 
 
 def test_a_cache_that_cannot_be_written_costs_only_time(tmp_path):
     (tmp_path / "a file").touch()
-    assert picks_and_cache_hits(tmp_path / "a file" / "cache") == "[0, 1] 0"
+    assert printed(PICKS, HEADRACE_CACHE=tmp_path / "a file" / "cache") == COMPILED
+
+
+def test_no_compiled_kernel_needs_numba_and_numba_still_works_afterwards():
+    warmup.compile_all()
+    code = """
+import sys, core
+from core import warmup
+warmup.compile_all()
+project = core.example_project()
+print(bool(core.solve(core.build_case(project, project.plans[0]), core.Settings(schedules=5)).schedules))
+print("numba" in sys.modules)
+import numba
+print(numba.njit(lambda x: x + 1)(1), bool(numba._helperlib.c_helpers))
+"""
+    assert printed(code).split() == ["True", "False", "2", "True"]
 
 
 def keys_in(root, **environment):
@@ -53,13 +76,75 @@ def test_the_key_covers_modules_of_constants_and_the_processor(tmp_path):
     assert not set(keys_in(tmp_path, NUMBA_CPU_NAME="generic")) & set(edited)
 
 
-def test_a_repeated_kernel_gives_what_the_kernel_gives():
-    @numba.njit
-    def scaled_sum(values, factor):
-        return values.sum() * factor
+@inlined
+def grown(value, rate):
+    return value * math.exp(rate)
 
-    again = repeated(scaled_sum)
-    assert [again(np.arange(n, dtype=float), 2.0) for n in (3, 4, 5)] == [6, 12, 20]
-    assert scaled_sum(np.arange(3), 2) == 6
-    either = repeated(scaled_sum)
-    assert [either(np.arange(3), 0.5), either(np.ones(2), 2.0)] == [1.5, 4]
+
+def grown_sum(values, rate):
+    if rate < 0:
+        raise ValueError("no decay")
+    total = 0.0
+    for value in values:
+        total += grown(value, rate)
+    return total
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    """The file of `grown_sum` for floats."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HEADRACE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        assert kernel(grown_sum)(np.ones(2), 0.0) == 2
+        return kernel_path(grown_sum, repr(_type_of((np.ones(2), 0.0))))
+
+
+def test_linked_code_calls_the_c_library_and_raises(stored):
+    entry = machine_code.linked(machine_code.kept(stored), "grown_sum")
+    assert entry(np.array([1.0, 2.0]), math.log(2)) == pytest.approx(6)
+    with pytest.raises(ValueError, match="no decay"):
+        entry(np.ones(1), -1.0)
+
+
+def test_code_that_needs_an_unknown_symbol_is_not_linked(stored):
+    code = machine_code.kept(stored)
+    assert "numba_adapt_ndarray" in code.needs
+    assert machine_code.linked(replace(code, needs=(*code.needs, "known_to_nobody")), "grown_sum") is None
+
+
+def test_one_wrong_bit_anywhere_is_noticed(stored, tmp_path):
+    content, damaged = stored.read_bytes(), tmp_path / "damaged.kernel"
+    for place in range(0, len(content), 29):
+        damaged.write_bytes(content[:place] + bytes([content[place] ^ 1]) + content[place + 1 :])
+        assert machine_code.kept(damaged) is None
+    damaged.write_bytes(b"")
+    assert machine_code.kept(damaged) is None
+
+
+def test_a_locked_entry_stays_and_leaves_no_draft(stored, tmp_path):
+    (locked := tmp_path / "locked.kernel").mkdir()
+    machine_code.keep(machine_code.kept(stored), locked)
+    assert list(tmp_path.iterdir()) == [locked]
+
+
+def test_arguments_share_machine_code_exactly_where_numba_gives_them_one_type():
+    table, pair = np.ones((4, 4)), namedtuple("pair", "first second")
+    frozen, records = np.broadcast_to(table, (4, 4)), [[("a", "f8")], [("b", "f8")], [("a", "i8")]]
+    values = [1, np.int64(1), 2**40, np.int32(1), np.uint64(1), 1.0, np.float64(1), np.float32(1), True, np.True_]
+    values += [table, table.T, table[::2], table[:1], table[:1].T, table[0], table[:, 0], table[:0], frozen]
+    values += [table.astype(kind) for kind in (int, bool, np.uint32, np.float32)]
+    values += [np.zeros(2, dtype=fields) for fields in records]
+    values += [(1, 2), (1, 2.0), (1, 2, 3), pair(1, 2), pair(np.int64(3), 4), pair(1, table), pair(1, table.T), ()]
+    for one, other in itertools.combinations(values, 2):
+        same = numba.typeof(one) == numba.typeof(other)
+        assert (_type_of(one) == _type_of(other)) == same == (repr(_type_of(one)) == repr(_type_of(other)))
+
+
+def test_a_kernel_takes_each_type_in_its_own_way_and_refuses_a_list(tmp_path, monkeypatch):
+    monkeypatch.setenv("HEADRACE_CACHE", str(tmp_path))
+    for summed in (kernel(grown_sum), kernel(grown_sum)):  # compiled, then loaded
+        assert [summed(values, 0.0) for values in (np.arange(4.0), np.arange(5), np.arange(6.0)[::2])] == [6, 10, 6]
+    again = repeated(summed)
+    assert [again(np.arange(count, dtype=float), 0.0) for count in (3, 4, 5)] == [3, 6, 10]
+    with pytest.raises(TypeError, match="not list"):
+        summed([1.0], 0.0)

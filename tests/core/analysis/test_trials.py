@@ -169,4 +169,4 @@ def test_the_warm_up_leaves_nothing_to_compile():
 
     KERNELS.compile()
     followed(small_case(lake(downstream="weir"), weir()))
-    assert len(step_through.signatures) == 1
+    assert len(step_through.entries) == 1
