@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from core.analysis.indicators import energy_label
-from core.commands.solving import add_give_way, add_input_arguments, interrupt_calls
+from core.commands.solving import add_give_way, add_input_arguments, interrupt_calls, progress_bar
 from core.files.sheets import text_width
 from core.i18n import _
 from core.model.case import Case
@@ -28,13 +28,11 @@ def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
 @contextmanager
 def watched(arguments: argparse.Namespace, total: int) -> Iterator[dict[str, Any]]:
     """The options of a study: its threads, a progress bar on a terminal, and Ctrl+C as Stop."""
-    from tqdm import tqdm
-
     stop = threading.Event()
-    with interrupt_calls(stop.set), tqdm(total=total, leave=False, disable=None, bar_format="{bar} {n}/{total}") as bar:
+    with interrupt_calls(stop.set), progress_bar("{bar} {n}/{total}", total) as show:
         yield {
             "threads": arguments.threads,
-            "on_progress": lambda done, _total: bar.update(done - bar.n),
+            "on_progress": lambda done, _total: show(done, ""),
             "should_stop": stop.is_set,
         }
     if stop.is_set():

@@ -13,6 +13,7 @@ from core.commands.solving import (
     announce_compiling,
     interrupt_calls,
     print_warnings,
+    progress_bar,
     refuse_bad_options,
     write_outputs,
 )
@@ -20,7 +21,7 @@ from core.files.inputs import find_plan, open_project
 from core.files.rules_file import write_report, write_rules
 from core.i18n import _
 from core.model.case import Case
-from core.model.rules import RULES_KINDS, USUAL_DEPTH, USUAL_RELIABILITY, WAY_LABELS, Entry, Learning, Study
+from core.model.rules import RULES_KINDS, USUAL_DEPTH, USUAL_RELIABILITY, WAY_LABELS, Entry, Study
 from core.operation import KERNELS
 from core.project.whole_record import record_case
 from core.units import Units
@@ -69,16 +70,9 @@ def _write_workbook(record: Case, study: Study, entry: Entry, units: Units, path
 
 
 def _learn(record: Case, arguments: argparse.Namespace) -> Study | None:
-    from tqdm import tqdm
-
     announce_compiling(KERNELS)
-    stop, form = threading.Event(), "{percentage:3.0f}% {bar:24} {desc}"
-    with interrupt_calls(stop.set), tqdm(total=1, leave=False, disable=None, bar_format=form) as bar:
-
-        def advance(progress: Learning) -> None:
-            bar.set_description_str(_(WAY_LABELS[progress.way]), refresh=False)
-            bar.update(min(progress.fraction, 1) - bar.n)
-
+    stop = threading.Event()
+    with interrupt_calls(stop.set), progress_bar() as show:
         return core.learn_rules(
             record,
             [arguments.kind] if arguments.kind else RULES_KINDS,
@@ -86,7 +80,7 @@ def _learn(record: Case, arguments: argparse.Namespace) -> Study | None:
             depth_percent=arguments.depth,
             seed=arguments.seed,
             threads=arguments.threads,
-            on_progress=advance,
+            on_progress=lambda progress: show(progress.fraction, _(WAY_LABELS[progress.way])),
             should_stop=stop.is_set,
         )
 

@@ -18,6 +18,7 @@ from core.commands.solving import (
     interrupt_calls,
     opened_plan,
     print_warnings,
+    progress_bar,
     write_outputs,
 )
 from core.files.result_file import write_result
@@ -66,7 +67,6 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _write_workbook(project: Project, plan: Plan, case: Case, settings: Settings, result: Result, path: str) -> None:
-
     if not (front := result.schedules):
         print(_("No workbook was written, because there is no feasible schedule."), file=sys.stderr)
         return
@@ -84,20 +84,13 @@ def _write_workbook(project: Project, plan: Plan, case: Case, settings: Settings
 
 
 def _search(case: Case, settings: Settings) -> Result:
-    from tqdm import tqdm
-
     from core.search import KERNELS, swarm
 
     announce_compiling(swarm.KERNELS if settings.method == "moppso" else KERNELS)
-    with (
-        core.Search(case, settings) as search,
-        interrupt_calls(search.stop),
-        tqdm(total=1, leave=False, disable=None, bar_format="{percentage:3.0f}% {bar:24} {desc}") as bar,
-    ):
+    with core.Search(case, settings) as search, interrupt_calls(search.stop), progress_bar() as show:
         while not search.done:
             progress = search.step()
-            bar.set_description_str(_(STAGE_LABELS[progress.stage]), refresh=False)
-            bar.update(progress.fraction - bar.n)
+            show(progress.fraction, _(STAGE_LABELS[progress.stage]))
         return search.result()
 
 

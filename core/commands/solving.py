@@ -21,6 +21,7 @@ from core.project.model import Plan, Project
 from core.units import Units
 
 Writer = Callable[[str], object]
+Show = Callable[[float, str], None]
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,6 +59,23 @@ def print_warnings(case: Case, units: Units) -> None:
 def announce_compiling(kernels: KernelGroup) -> None:
     if not kernels.is_compiled():
         print(_("Compiling. This happens only once, and takes up to a minute."), file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(form: str = "{percentage:3.0f}% {bar:24} {desc}", total: int = 1) -> Iterator[Show]:
+    """Shown only on a terminal. Call it with how much is done, and what is going on."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield lambda _done, _text: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=total, leave=False, bar_format=form) as bar:
+
+        def show(done: float, text: str) -> None:
+            bar.set_description_str(text, refresh=False)
+            bar.update(min(done, total) - bar.n)
+
+        yield show
 
 
 @contextmanager

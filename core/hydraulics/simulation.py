@@ -1,6 +1,7 @@
 """Working a schedule out in full, with the kernels."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from types import MappingProxyType
 
 import numpy as np
@@ -76,15 +77,16 @@ class Simulator:
     def _table(self, station: Station, schedule: Schedule, rows: Floats, turbine: Floats) -> StationTable:
         periods, seconds, release = self.case.periods, self.river.clock[at.SECONDS], rows[at.RELEASE]
         storage = schedule.storage_m3.get(station.id, np.zeros(periods + 1))
-        seepage, withdrawal = per_period(station.seepage_m3s, periods), per_period(station.withdrawal_m3s, periods)
-        evaporation = per_period(station.evaporation_mm_day, periods) / 1000 / 86400
+        evaporation_mm_day, seepage, withdrawal = self._losses[station.id]
+        evaporation = evaporation_mm_day / 1000 / 86400
         if station.level_area:
             evaporation *= read_held(station.level_area, rows[at.FOREBAY])
+        levels = level_at(station, storage) if station.level_storage else per_period(station.level_m, periods + 1)
         columns = {
-            "level_m": level_at(station, storage) if station.level_storage else np.full(periods + 1, station.level_m),
+            "level_m": levels,
             "storage_m3": storage,
             "forebay_m": rows[at.FOREBAY],
-            "inflow_m3s": release + np.diff(storage) / seconds + evaporation + seepage + withdrawal,
+            "inflow_m3s": release + (storage[1:] - storage[:-1]) / seconds + evaporation + seepage + withdrawal,
             "release_m3s": release,
             "turbine_m3s": turbine,
             "spill_m3s": np.zeros(periods) if station.control_section else np.maximum(release - turbine, 0),
@@ -96,4 +98,11 @@ class Simulator:
             "output_kw": rows[at.OUTPUT],
             "energy_kwh": rows[at.OUTPUT] * seconds / 3600,
         }
-        return StationTable(**{key: read_only(column) for key, column in columns.items()})
+        for column in columns.values():
+            column.setflags(write=False)
+        return StationTable(**columns)
+
+    @cached_property
+    def _losses(self) -> dict[str, list[Floats]]:
+        keys = "evaporation_mm_day", "seepage_m3s", "withdrawal_m3s"
+        return {s.id: [per_period(getattr(s, key), self.case.periods) for key in keys] for s in self.case.stations}
