@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 
 from core.commands.parser import COMMANDS, parse_arguments, run_command
@@ -9,6 +10,9 @@ from core.files.log import start_log
 
 
 def main(argv: list[str] | None = None) -> int:
+    if argv is None:
+        # numpy's own threads have only small products to share, and spin between them on the search's cores.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if argv is None and sys.argv[1:2] and sys.argv[1] in COMMANDS:
         # The libraries make many objects that live to the end: walking them only delays the start and the exit.
         gc.set_threshold(50_000)

@@ -66,14 +66,13 @@ def _starts_past_the_curve(station: Station) -> bool:
 
 def _dry_rivers(simulation: Simulation) -> Iterator[str]:
     """Only where the reservoir holds back what would have flowed."""
-    case = simulation.case
-    natural = case.natural_inflows()
+    case, natural = simulation.case, None
     for station in case.stations:
-        if station.kind != "storage":
+        if station.kind != "storage" or not np.any(free := per_period(station.release_min_m3s, case.periods) <= 0):
             continue
+        natural = natural or case.natural_inflows()
         trickle = _DRY_SHARE * natural[station.id].mean()
-        dry = (simulation.stations[station.id].release_m3s < trickle) & (natural[station.id] > 2 * trickle)
-        dry &= per_period(station.release_min_m3s, case.periods) <= 0
+        dry = free & (simulation.stations[station.id].release_m3s < trickle) & (natural[station.id] > 2 * trickle)
         if trickle > 0 and np.any(dry):
             text = _("The river below {station} runs dry: {dates}. Set a least release if it must keep flowing.")
             yield text.format(station=station.title, dates=dates_text(case, "release_min_m3s", dry))
@@ -81,11 +80,11 @@ def _dry_rivers(simulation: Simulation) -> Iterator[str]:
 
 def _surges(simulation: Simulation) -> Iterator[str]:
     """Spill that goes up and down further than the inflow does, by more than a whole flood's rise and fall."""
-    for station in simulation.case.stations:
+    for station in (station for station in simulation.case.stations if station.kind == "storage"):
         table, turbines = simulation.stations[station.id], np.max(station.turbine_flow_max_m3s)
         release, inflow = np.maximum([table.release_m3s, table.inflow_m3s], turbines)
         steps = np.abs(np.diff(release))
-        if station.kind == "storage" and steps.sum() - np.abs(np.diff(inflow)).sum() > 2 * inflow.max() > 0:
+        if steps.sum() - np.abs(np.diff(inflow)).sum() > 2 * inflow.max() > 0:
             text = _(
                 "The release of {station} surges up and down, by up to {amount} m³/s from one period to the next. "
                 "Choose a lower peak release, or set a largest release change."

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from core.arrays import quantile
 from core.i18n import _
 from core.model.case import Curve, Floats
 from core.model.curves import read_extended
@@ -68,7 +69,7 @@ def _series_slips(values: Values) -> Iterator[Slip]:
         if field.shape != "series" or not (key in _MEASURED or field.unit == "m") or key not in values:
             continue
         series = np.atleast_1d(np.asarray(values[key], dtype=float))
-        coded = np.isin(series, _MISSING_CODES)
+        coded = np.equal.outer(series, _MISSING_CODES).any(axis=1)
         # A river that really passes such values may well hit one.
         coded &= (series < series[~coded].min(initial=0) * 2) | (series > np.abs(series[~coded]).max(initial=0) * 2)
         if coded.any() and (is_list(values[key]) or series[0] < 0):
@@ -88,7 +89,7 @@ def _lone_spike(sizes: Floats) -> int | None:
     beside = np.maximum(np.append(sizes[1:], 0), np.append(0, sizes[:-1]))
     alone = (sizes > _SPIKE * beside) & (beside > 0)
     # What is within the river's usual range is noise, as a difference of two gauges has.
-    alone &= sizes > 2 * np.percentile(sizes[~alone], 99)
+    alone &= sizes > 2 * quantile(sizes[~alone], 0.99)
     return int(np.argmax(sizes * alone)) if alone.any() else None
 
 
@@ -98,7 +99,7 @@ def _rate_slips(values: Values) -> Iterator[Slip]:
     if _most(values, "tariff_ratio") > 20:
         yield "tariff_ratio", None, _("this is a ratio near 1, not a price or a percentage")
     largest_flow, inflow = _most(values, "turbine_flow_max_m3s"), np.ravel(values.get("local_inflow_m3s", 0))
-    if largest_flow > 0 and np.median(inflow) > 200 * largest_flow:
+    if largest_flow > 0 and quantile(inflow, 0.5) > 200 * largest_flow:
         yield "local_inflow_m3s", None, _("it is over 200 times the largest turbine flow: check the unit")
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
+from core.arrays import distinct
 from core.hydrology.record import Moments
 from core.i18n import LANGUAGES, N_, _, translate
 from core.model import calendar
@@ -181,7 +182,7 @@ def changes_within(limits: Iterable[Limit], boundaries: Moments) -> Moments:
             found.append(limit.timeline.boundaries())
         ends = [moment for dated in limit.exceptions for moment in (dated.start, dated.end) if moment]
         found.append(np.array(ends, dtype="datetime64[s]"))
-    moments = np.unique(np.concatenate(found))
+    moments = distinct(np.concatenate(found))
     return moments[(moments >= boundaries[0]) & (moments <= boundaries[-1])]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, distinct
 from core.hydraulics import layout as at
 from core.hydraulics.layout import TOLERANCE, Integers
 from core.search.picking import pick_greedily
@@ -85,6 +85,6 @@ def spread(scores: Floats, objectives: list[int], count: int) -> list[int]:
 
 def _gridded(values: Floats, size: int) -> tuple[Integers, Floats]:
     """Cells whose edges are some of the values: each value's first whole cell, and the cells' widths."""
-    edges = np.unique(values)
-    edges = edges[np.unique(np.linspace(0, len(edges) - 1, size).round().astype(int))]
+    edges = distinct(values)
+    edges = edges[distinct(np.linspace(0, len(edges) - 1, size).round().astype(int))]
     return np.searchsorted(edges, values).astype(np.int64), np.diff(edges, append=_CORNER)

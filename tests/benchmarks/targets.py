@@ -14,6 +14,7 @@ from unittest import mock
 import numpy as np
 
 from core import Settings, simulate, solve
+from core.commands.parser import NO_SCHEDULE, SUCCESS
 from core.hydraulics import layout as at
 from core.hydraulics.evaluator import evaluate, scores_of
 from core.hydraulics.packing import pack
@@ -157,9 +158,8 @@ def waiting_row(path, case):
 
     def seconds(code, **environment):
         began = time.perf_counter()
-        subprocess.run(
-            [sys.executable, *code], cwd=ROOT, env=os.environ | environment, capture_output=True, check=False
-        )
+        done = subprocess.run([sys.executable, *code], cwd=ROOT, env=os.environ | environment, capture_output=True)
+        assert done.returncode in (SUCCESS, NO_SCHEDULE), done.stderr
         return time.perf_counter() - began
 
     rounds = []

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, quantile
 from core.hydraulics import layout as at
 from core.hydraulics.layout import NONE, River
 from core.hydraulics.packing import LIMIT_ROWS
@@ -138,7 +138,7 @@ class Constraints:
         if station.tailwater is None:
             return station.fixed_head_m or 0.0
         forebay = level_at(station, least + live) if station.level_storage else station.level_m or 0.0
-        return float(forebay - read_extended(station.tailwater, max(np.median(self._passing[row]), 0)))
+        return float(forebay - read_extended(station.tailwater, max(quantile(self._passing[row], 0.5), 0)))
 
     def _head_slots(self, row: int) -> tuple[int, int, int]:
         of, below = self.expressions.of, self.river.links[row, at.BACKWATER]

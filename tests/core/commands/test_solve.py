@@ -221,6 +221,21 @@ print(statuses, sorted({name.split(".")[0] for name in sys.modules} & {"PySide6"
     assert "没有.json" in done.stderr and "Traceback" not in done.stderr
 
 
+def test_solving_a_case_file_imports_nothing_that_it_can_do_without():
+    solve("河.json")  # so the kernels are compiled
+    spared = ["numba", "numpy.ma", "tqdm", "openpyxl", "xlsxwriter", "highspy", "core.files.workbook"]
+    script = f"import sys; from main import main; print(main(), [name for name in {spared} if name in sys.modules])"
+    command, environment = [sys.executable, "-c", script, "solve", "河.json"], os.environ | {"PYTHONPATH": str(ROOT)}
+    assert subprocess.check_output(command, env=environment).splitlines()[-1] == b"0 []"
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_only_a_terminal_gets_a_progress_bar(terminal, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    solve("河.json")
+    assert ("0% " in capsys.readouterr().err) == terminal
+
+
 def test_a_closed_pipe_costs_no_file():
     command = [sys.executable, "-u", ROOT / "main.py", "solve", "河.json", "--schedules", "2", "--json", "out.json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
