@@ -7,6 +7,7 @@ from typing import NamedTuple
 from core.hydraulics.outcome import Simulation
 from core.i18n import _
 from core.model.result import Schedule
+from core.search.capped import lowest_peaks
 from core.units import Units
 
 
@@ -46,6 +47,4 @@ def against_rule(
     rule: Simulation, known: Sequence[Schedule] = (), should_stop: Callable[[], bool] | None = None
 ) -> AgainstRule:
     """`rule` is the simulation of the routed storages. The answer is no worse than any feasible schedule `known`."""
-    from core.search.capped import lowest_peaks
-
     return AgainstRule(rule, *lowest_peaks(rule.case, rule.schedule, known, should_stop))

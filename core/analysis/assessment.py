@@ -9,10 +9,12 @@ from msgspec.structs import replace
 from core.analysis.practice import simulate_readings, stored_energy_kwh
 from core.analysis.rules import own_rules
 from core.hydraulics.outcome import Simulation
+from core.hydraulics.simulation import Simulator
 from core.hydrology.record import periods_until
 from core.i18n import N_, _
 from core.model.case import Case
 from core.operation.record import open_ended, part_of
+from core.operation.running import simulate_rules
 from core.problems import InputError
 from core.project.build import build_case
 from core.project.model import Plan, PlanInflow, Project
@@ -90,9 +92,6 @@ def _new_year(year: int) -> datetime:
 
 def assess(project: Project, plan: Plan, year: int) -> Assessment:
     """Of a calendar year, as far as its levels are recorded, with the plan's step and limits. Raises `InputError`."""
-    from core.hydraulics.simulation import Simulator
-    from core.operation.running import simulate_rules
-
     if year not in assessable_years(project):
         raise InputError(_("every reservoir needs a month or more of recorded levels in {year}").format(year=year))
     case = _year_case(project, usual_plan(project, plan), year)

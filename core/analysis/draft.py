@@ -1,7 +1,6 @@
 """A schedule while it is being adjusted by hand."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from msgspec import Struct
@@ -9,12 +8,10 @@ from msgspec.structs import replace
 
 from core.analysis.editing import Edits, apply_edits
 from core.hydraulics.outcome import Simulation
+from core.hydraulics.simulation import Simulator
 from core.model.case import Case
 from core.model.curves import level_at, storage_at
 from core.model.result import Schedule
-
-if TYPE_CHECKING:
-    from core.hydraulics.simulation import Simulator
 
 
 class Draft(Struct, frozen=True, kw_only=True):
@@ -24,7 +21,7 @@ class Draft(Struct, frozen=True, kw_only=True):
     """The start with the bends that dragging made; only its storages count. Optimising the rest may undo a bend."""
     edits: Edits = Edits()
 
-    def simulate(self, simulator: "Simulator") -> Simulation:
+    def simulate(self, simulator: Simulator) -> Simulation:
         return apply_edits(simulator, self.curve, self.edits)
 
     def dragged(self, shown: Simulation, station_id: str, period: int, level_m: float, reach: int) -> "Draft":

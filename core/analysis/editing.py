@@ -5,7 +5,6 @@ Keep the schedule that the user began from and one `Edits`; after each change sh
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from msgspec import Struct
@@ -14,6 +13,7 @@ from msgspec.structs import replace
 import core
 from core.analysis.misses import by_limit
 from core.hydraulics.outcome import Simulation
+from core.hydraulics.simulation import Simulator
 from core.i18n import _
 from core.model.case import Case, Floats
 from core.model.curves import storage_at
@@ -21,9 +21,6 @@ from core.model.limits import LEVELS, LIMITS, REGAIN
 from core.model.result import LimitSpan, Schedule
 from core.model.values import number_fault
 from core.problems import InputError, Problem
-
-if TYPE_CHECKING:
-    from core.hydraulics.simulation import Simulator
 
 Pins = Mapping[str, Mapping[int, float]]
 _MOST_PASSES = 20
@@ -60,7 +57,7 @@ def _pinned(pins: Pins, station_id: str, period: int, value: float | None) -> Pi
     return {key: values for key, values in {**pins, station_id: own}.items() if values}
 
 
-def apply_edits(simulator: "Simulator", schedule: Schedule, edits: Edits) -> Simulation:
+def apply_edits(simulator: Simulator, schedule: Schedule, edits: Edits) -> Simulation:
     """The schedule with every edit in place; it may break limits. Raises `InputError` for an impossible edit.
 
     An edit moves only the level at the end of its period, so the next period's release makes up the difference.
@@ -129,7 +126,7 @@ def own_caps(case: Case, schedule: Schedule) -> tuple[float | None, float | None
 
 
 def optimise_rest(
-    simulator: "Simulator", schedule: Schedule, edits: Edits, *, should_stop: Callable[[], bool] | None = None
+    simulator: Simulator, schedule: Schedule, edits: Edits, *, should_stop: Callable[[], bool] | None = None
 ) -> Schedule | None:
     """The feasible schedule with most energy that keeps the edits; None if none was found. It takes a few solves.
 

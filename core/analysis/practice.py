@@ -18,6 +18,7 @@ from core.analysis.indicators import indicators
 from core.analysis.misses import NO_GAIN, makes_water
 from core.analysis.ranking import energy_share_text, rounded_text
 from core.hydraulics.outcome import Simulation
+from core.hydraulics.simulation import Simulator
 from core.i18n import N_, _
 from core.model.calendar import DAY_S, moment_text
 from core.model.case import Case, Floats, Station, per_period
@@ -25,6 +26,9 @@ from core.model.curves import storage_at
 from core.model.limits import END_LEVEL_KEYS
 from core.model.result import LimitSpan
 from core.model.values import number_fault
+from core.operation import KERNELS
+from core.operation.following import follow
+from core.operation.running import simulate_rules
 from core.problems import InputError, Problem
 from core.project.limits import in_season, is_month_day
 from core.project.model import Project, Zone
@@ -87,8 +91,6 @@ def project_baseline(project: Project, simulation: Simulation, source: Source) -
     if source == "recorded":
         return recorded_baseline(simulation, {station.id: station.recorded_levels for station in project.stations})
     if project.adopted_rules:
-        from core.operation.running import simulate_rules
-
         ruled = simulate_rules(simulation.case, project.adopted_rules)
         notes = _("The project's adopted rules stand for the operating chart."), *_far_ends(simulation, ruled)
         return Baseline(source="chart", simulation=ruled, notes=notes)
@@ -101,10 +103,6 @@ def chart_baseline(simulation: Simulation, charts: Mapping[str, Sequence[Zone]])
     The level at a period's start picks the zone. Limits on level and flow overrule its output; firm outputs do not,
     because a chart's lowest zone is there to go below them. A reservoir with no chart follows the simulation's levels.
     """
-    from core.hydraulics.simulation import Simulator
-    from core.operation import KERNELS
-    from core.operation.following import follow
-
     tables = zone_tables(simulation.case, charts)
     notes = _left_out(simulation, tables, _("no reservoir has an operating chart"))
     KERNELS.compile()
@@ -200,8 +198,6 @@ def simulate_readings(
     case: Case, levels_m: Mapping[str, Readings], others_m3: Mapping[str, Floats], notes: list[str]
 ) -> Simulation:
     """It adds to `notes` what had to be assumed. Raises `InputError`."""
-    from core.hydraulics.simulation import Simulator
-
     storage = dict(others_m3)
     for station_id, readings in levels_m.items():
         station = case.station(station_id)

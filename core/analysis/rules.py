@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import timedelta
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -13,12 +13,10 @@ from core.i18n import N_, _
 from core.model.case import Case
 from core.model.rules import WAY_LABELS, Entry, Figures, Rules, Study
 from core.operation.record import with_firm_output
+from core.operation.running import Runner, ZoneTables
 from core.problems import InputError
 from core.project.model import Project
 from core.units import Units, number_text
-
-if TYPE_CHECKING:
-    from core.operation.running import ZoneTables
 
 _ENOUGH_YEARS = 30
 _NOT_LEARNT = ("today", "plain", "ceiling")
@@ -52,7 +50,7 @@ def left_out(entry: Entry) -> Figures | None:
     return entry.learnt if entry.way in _NOT_LEARNT else entry.left_out
 
 
-def todays_chart(project: Project, case: Case) -> "ZoneTables":
+def todays_chart(project: Project, case: Case) -> ZoneTables:
     """The charts of the project's reservoirs; empty if it has none. Raises `InputError`."""
 
     return zone_tables(case, {station.id: station.operating_chart for station in project.stations})
@@ -67,8 +65,6 @@ def own_rules(project: Project, case: Case) -> "Rules | ZoneTables":
 
 def with_own_entries(project: Project, record: Case, study: Study) -> Study:
     """The study with the figures of the project's own chart and adopted rules, where they can be run on the record."""
-    from core.operation.running import Runner
-
     runner, own = Runner(with_firm_output(record, study.firm_output_kw)), []
     learnt = [entry for entry in study.entries if entry.way not in ("today", "adopted")]
     for way in ("today", "adopted"):

@@ -9,12 +9,15 @@ from msgspec import Struct
 from core.analysis.batch import OnProgress, ShouldStop, run_batch
 from core.analysis.misses import by_limit
 from core.analysis.practice import stored_energy_kwh
+from core.hydraulics.simulation import Simulator
 from core.i18n import N_, _
 from core.model.case import Case, Floats, per_period
 from core.model.fields import Objective
 from core.model.limits import END_LEVEL_KEYS
 from core.model.result import Schedule
 from core.model.years import Trial
+from core.operation import KERNELS
+from core.operation.following import follow
 from core.problems import InputError
 
 SPREAD_LABELS = {
@@ -76,9 +79,6 @@ def try_years(
     Each period knows only its own inflow, and keeps the limits as far as the water allows.
     Raises `InputError` when there is no year, or the schedule is not of these cases' stations and periods.
     """
-    from core.hydraulics.simulation import Simulator
-    from core.operation import KERNELS
-    from core.operation.following import follow
 
     def one_year(year: int, _stopping: ShouldStop) -> Trial:
         simulator = Simulator(cases[year])

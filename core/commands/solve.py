@@ -22,6 +22,7 @@ from core.commands.solving import (
     write_outputs,
 )
 from core.files.result_file import write_result
+from core.hydraulics.simulation import Simulator
 from core.i18n import _
 from core.model import wording
 from core.model.case import Case
@@ -31,6 +32,7 @@ from core.model.settings import METHODS, Settings
 from core.project.inflow import assumed_inflow
 from core.project.model import Plan, Project
 from core.project.remedies import loosened_limits
+from core.search import KERNELS, swarm
 from core.units import Units
 
 
@@ -84,8 +86,6 @@ def _write_workbook(project: Project, plan: Plan, case: Case, settings: Settings
 
 
 def _search(case: Case, settings: Settings) -> Result:
-    from core.search import KERNELS, swarm
-
     announce_compiling(swarm.KERNELS if settings.method == "moppso" else KERNELS)
     with core.Search(case, settings) as search, interrupt_calls(search.stop), progress_bar() as show:
         while not search.done:
@@ -95,8 +95,6 @@ def _search(case: Case, settings: Settings) -> Result:
 
 
 def _print_summary(case: Case, result: Result, units: Units) -> None:
-    from core.hydraulics.simulation import Simulator
-
     if len(result.schedules) == 1:
         found = (
             _("1 compromise schedule in {seconds} s") if result.compromise else _("1 feasible schedule in {seconds} s")

@@ -21,6 +21,7 @@ from core.floods.report import (
 )
 from core.floods.routing import Routing
 from core.hydraulics.outcome import Simulation
+from core.hydraulics.simulation import Simulator
 from core.i18n import _
 from core.model.calendar import STEP_LABELS
 from core.model.case import Station
@@ -84,8 +85,6 @@ def _add_summary(page: Page, routing: Routing, inflow: str, optimised: Simulatio
 
 
 def _add_comparison(page: Page, routing: Routing, optimised: Simulation) -> None:
-    from core.hydraulics.simulation import Simulator
-
     stations = flood_stations(routing.case)
     page.heading(_("Beside the optimised schedule"))
     columns = [Column(_("Station"), [station.title for station in stations])]

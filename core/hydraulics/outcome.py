@@ -1,4 +1,4 @@
-"""A schedule in full: every station's table, the objectives, and the limits that break or bind. It loads no kernels."""
+"""A schedule in full: every station's table, the objectives, and the limits that break or bind."""
 
 from collections.abc import Mapping
 from functools import cached_property

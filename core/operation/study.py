@@ -48,6 +48,7 @@ from core.operation.running import Runner
 from core.operation.store import reservoirs_of
 from core.operation.water_values import Valuer
 from core.problems import InputError, Problem
+from core.search.capped import best_schedule
 
 LEAST_YEARS, LEAST_YEARS_TO_LEAVE_OUT = 2, 6
 _PARTS = 3
@@ -241,8 +242,6 @@ class _Learner:
 
     def _ceiling(self) -> list[Entry]:
         """The most energy when the whole record is known and no firm output is asked."""
-        from core.search.capped import best_schedule
-
         tick, operator = self._workers("ceiling", 0, 1).tick, self.whole.operator
         tick(0)
         free = replace(without_firm_output(self.whole.case), give_way=STANDARD_ORDER, steady_release=None)

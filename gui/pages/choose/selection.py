@@ -1,6 +1,6 @@
 """What the parts of the page share."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
@@ -13,6 +13,7 @@ from core.analysis.trials import Trials
 from core.floods.report import is_flood
 from core.floods.routing import routed
 from core.hydraulics.outcome import Simulation
+from core.hydraulics.simulation import Simulator
 from core.i18n import _
 from core.model.case import Case, Station, upstream_first
 from core.model.fields import Objective
@@ -24,9 +25,6 @@ from core.project.years import kept_years, with_years, years_key
 from gui.document import Document
 from gui.pages.choose.offer import Offer, Range
 from gui.tasks import Task, start_task
-
-if TYPE_CHECKING:
-    from core.hydraulics.simulation import Simulator
 
 _SIMULATORS_KEPT = 8
 
@@ -227,13 +225,13 @@ class Selection(QObject):
         """The run may have changed, or gone, while something was being worked out for it."""
         return next((run for run in self.document.project.runs if run.id == old.id and run.case is old.case), None)
 
-    def simulator(self, case: Case | None = None) -> "Simulator":
+    def simulator(self, case: Case | None = None) -> Simulator:
         """Of the run's case, or another's. Only once there is a `simulation`."""
         case = case or self.run.case
         if id(case) not in self._simulators:
             if len(self._simulators) >= _SIMULATORS_KEPT:
                 del self._simulators[next(iter(self._simulators))]
-            self._simulators[id(case)] = _simulator_of(case)
+            self._simulators[id(case)] = Simulator(case)
         return self._simulators[id(case)]
 
     def _make_offer(self) -> None:
@@ -261,20 +259,14 @@ class Selection(QObject):
         elif self._loading is None:
             self._loading = start_task(self, lambda job: _first_simulator(case, schedule), done=self._loaded)
 
-    def _loaded(self, simulator: "Simulator") -> None:
+    def _loaded(self, simulator: Simulator) -> None:
         self._simulators[id(simulator.case)] = simulator
         self._simulate()
         self.selected.emit()
 
 
-def _simulator_of(case: Case) -> "Simulator":
-    from core.hydraulics.simulation import Simulator
-
-    return Simulator(case)
-
-
-def _first_simulator(case: Case, schedule: Schedule) -> "Simulator":
+def _first_simulator(case: Case, schedule: Schedule) -> Simulator:
     """The first simulation loads or compiles the kernels; later ones take milliseconds."""
-    simulator = _simulator_of(case)
+    simulator = Simulator(case)
     simulator.simulate(schedule.storage_m3)
     return simulator

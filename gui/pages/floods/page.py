@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar
 from core.analysis.ranking import recommended
 from core.files.disk import write_bytes
 from core.floods.routing import routed
+from core.hydraulics.simulation import Simulator
 from core.i18n import N_, _
 from core.model.case import Case
 from core.model.result import Schedule
@@ -139,8 +140,6 @@ def _workbook(project: Project, plan: Plan, case: Case, chosen: Schedule | None,
 
     optimised, floods, left_out = None, [], ""
     if chosen:
-        from core.hydraulics.simulation import Simulator
-
         optimised = Simulator(case).simulate(chosen.storage_m3)
     try:
         floods = floods_of(project, plan) if plan.design else []

@@ -1,7 +1,6 @@
 """What now? Today's date, levels and inflow give each plant's output, and the spread to the year's end."""
 
 from datetime import date, datetime
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyqtgraph as pg
@@ -14,6 +13,7 @@ from core.i18n import N_, _
 from core.model.calendar import span_text
 from core.model.case import Case, Station, upstream_first
 from core.model.fields import Kind
+from core.operation.outlook import Outlook, what_now
 from gui.charts.chart import Chart, tint
 from gui.pages.choose.activity import Activity
 from gui.pages.choose.figures import figure, number_column
@@ -27,9 +27,6 @@ from gui.widgets.entries import Choice
 from gui.widgets.number_entry import NumberEntry
 from gui.widgets.table import Table, TextColumn
 from gui.widgets.text import button, label
-
-if TYPE_CHECKING:
-    from core.operation.outlook import Outlook
 
 _TYPED = "rules.now"
 _ASKED = _LEVEL, _INFLOW, _RELEASE = N_("Level"), N_("Present inflow"), N_("Present release")
@@ -140,15 +137,13 @@ class NowTab(Tab):
         for what, entries in zip(_ASKED, (self.levels, self.inflows, self.releases), strict=True):
             self._typed |= {(key, what): entry.value() for key, entry in entries.items()}
 
-        def work(_job: Job) -> "Outlook":
-            from core.operation.outlook import what_now
-
+        def work(_job: Job) -> Outlook:
             return what_now(record, rules, moment, levels, inflows, releases)
 
         self._asked = record, rules
         self.activity.start(work, self._show)
 
-    def _show(self, outlook: "Outlook") -> None:
+    def _show(self, outlook: Outlook) -> None:
         self._outlook, now = outlook, outlook.now
         case, stations = now.case, upstream_first(now.case)
         values = {key: [getattr(now.stations[s.id], key)[0] for s in stations] for key in _COLUMNS}

@@ -11,6 +11,7 @@ from core.analysis.rules import with_own_entries
 from core.i18n import _
 from core.model.case import Case
 from core.model.rules import WAY_LABELS, Entry, Rules, Study, Way
+from core.operation import KERNELS
 from core.operation.record import stamp_of
 from core.problems import InputError
 from core.project.model import Plan, Project
@@ -134,6 +135,4 @@ def _record_of(project: Project, plan: Plan, _job: Job) -> tuple[Case | None, st
 
 
 def _judge(project: Project, record: Case, study: Study, job: Job) -> tuple[Study, Study] | None:
-    from core.operation import KERNELS
-
     return (study, with_own_entries(project, record, study)) if KERNELS.compile(lambda: job.cancelled) else None
