@@ -44,7 +44,12 @@ def extremes(schedules: Sequence[Schedule], objectives: Sequence[Objective] = OB
     if not schedules:
         return {}
     merits = _merits(schedules, objectives)
-    return {key: int(np.argmax(merits[:, at] + 1e-9 * merits.sum(axis=1))) for at, key in enumerate(objectives)}
+    return {key: _best(merits[:, at] + 1e-9 * merits.sum(axis=1), schedules) for at, key in enumerate(objectives)}
+
+
+def _best(scores: Floats, schedules: Sequence[Schedule]) -> int:
+    """Of equals, the richest, however slightly."""
+    return max(range(len(scores)), key=lambda k: (scores[k], schedules[k].energy_kwh))
 
 
 def named_extremes(schedules: Sequence[Schedule], objectives: Sequence[Objective]) -> dict[Objective, int]:
@@ -87,7 +92,7 @@ def recommended(
     energies = [schedule.energy_kwh for schedule in schedules]
     span = np.ptp(energies) / max(energies) if max(energies) > 0 else 0.0
     weights = {**(weights or {}), "energy_kwh": (weights or {}).get("energy_kwh", 1.0) * max(span / PEAKS_WORTH, 1)}
-    return int(np.argmax(closeness(schedules, objectives, weights) + 1e-9 * closeness(schedules, objectives)))
+    return _best(closeness(schedules, objectives, weights) + 1e-9 * closeness(schedules, objectives), schedules)
 
 
 def trade_off_text(
@@ -113,7 +118,7 @@ def trade_off_text(
     energy = energy_share_text(abs(gain), reference.energy_kwh, units)
     # With the same peaks, as after a small edit by hand, even a little energy is the whole news.
     if abs(gain) <= max(NOISE["energy_kwh"], UNSEEN_SHARE * reference.energy_kwh if parts else 0):
-        text = _("{change} costs no energy.") if parts else _("The objectives are the same.")
+        text = _("{change} gives the same energy.") if parts else _("The objectives are the same.")
     elif parts:
         text = _("{change} earns {energy}.") if gain > 0 else _("{change} costs {energy}.")
     else:

@@ -49,7 +49,7 @@ def test_the_rounding_of_a_flat_energy_does_not_choose():
     assert closeness(flood) == approx(closeness(flood, ["peak_level_m", "peak_release_m3s"]))
     assert recommended(flood) == 1
     assert named_extremes(flood, ["energy_kwh", "peak_level_m"]) == {"peak_level_m": 2}
-    assert trade_off_text(flood[1], flood[0], Units()).endswith("costs no energy.")
+    assert trade_off_text(flood[1], flood[0], Units()).endswith("gives the same energy.")
 
 
 def test_a_small_edit_by_hand_is_told_its_cost():
@@ -78,3 +78,8 @@ def test_the_trade_off_in_words():
     assert trade_off_text(best, best, Units()) == "The objectives are the same."
     set_language("zh")
     assert trade_off_text(lower, best, customary_units("zh")) == "最高水位降低 0.5 m，少发 430 万kWh（0.21%）。"
+
+
+def test_of_two_that_look_alike_the_richer_is_taken():
+    alike = schedules((1e11 - 4.9e6, 150, 40000), (1e11, 150, 40000))
+    assert (recommended(alike), set(extremes(alike).values())) == (1, {1})

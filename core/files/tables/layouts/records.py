@@ -144,14 +144,27 @@ def _with_whole_metres(samples: Samples, notes: Notes) -> Samples:
     """A yearbook prints the metres only where they change: 265.52, 53, 55, or 265.52, .53, .55."""
     levels = samples.values
     short = (levels >= 0) & ((levels < 1) | ((levels < 100) & (levels % 1 == 0)))
-    if short[0] or short.mean() < 0.5 or len(set(levels[short])) < 5:
+    if short[0] or short.mean() < 0.5 or len(set(levels[short])) < 5 or not np.any(levels[~short] % 1):
         return samples
-    above = levels[np.maximum.accumulate(np.where(short, 0, np.arange(len(levels))))]
-    if np.median(np.abs(levels - above)[short]) < 5:
+    whole = levels.copy()
+    for k in np.flatnonzero(short).tolist():
+        before, metres = whole[k - 1], np.floor(whole[k - 1])
+        readings = [round(metres + (levels[k] if levels[k] < 1 else levels[k] / 100), 3)]
+        readings += [levels[k]] * bool(levels[k] >= 1 and abs(levels[k] - metres) <= 1)  # 66.00 looks like 66 cm
+        whole[k] = readings[int(np.argmin(np.abs(np.array(readings) - before)))]
+    mended, turns = np.abs(np.diff(whole)), short[1:] & ~short[:-1]
+    jump = np.median(np.abs(np.diff(levels))[turns])
+    # Without a great jump, whole numbers are centimetres only beside levels that were read to the centimetre.
+    to_the_centimetre = np.any(np.round(100 * levels[~short]) % 10)
+    if jump <= 5 and not (to_the_centimetre if np.median(levels[short]) >= 1 else jump > 4 * np.median(mended[turns])):
         return samples
-    whole = np.where(short, np.round(np.floor(above) + np.where(levels < 1, levels, levels / 100), 3), levels)
-    first, message = int(short.argmax()), _("levels leave out their whole metres: {value} is read as {number} m")
-    notes.add(samples.note(message.format(value=number_text(levels[first]), number=number_text(whole[first])), first))
+
+    def note(message: str, k: int) -> Note:
+        return samples.note(message.format(value=number_text(levels[k]), number=number_text(whole[k])), k)
+
+    notes.add(note(_("levels leave out their whole metres: {value} is read as {number} m"), int(short.argmax())))
+    for k in (np.flatnonzero(short[1:] & (mended > 0.5)) + 1).tolist():
+        notes.add(note(_("{value} is read as {number} m, far from the level before: check its metres"), k), "leap")
     return samples._replace(values=whole)
 
 
