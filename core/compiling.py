@@ -34,7 +34,11 @@ class KernelGroup:
 
     def is_compiled(self) -> bool:
         """Whether `compile` will only have to load."""
-        return self._ready or self._marker.exists()
+        try:
+            listed = [] if self._ready else self._marker.read_text(encoding="ascii").split()
+        except (OSError, ValueError):
+            return False
+        return all((cache_folder() / name).exists() for name in listed)
 
     def compile(self, should_stop: Callable[[], bool] | None = None) -> bool:
         """Make the kernels ready in this process. False means that `should_stop` ended the wait."""
@@ -44,9 +48,9 @@ class KernelGroup:
                 return False
         try:
             if not self._ready and (self.is_compiled() or self._compile_in_children(stop)) and self._load(stop):
+                if not self.is_compiled():
+                    self._mark()
                 self._ready = True
-                with suppress(OSError):
-                    self._marker.touch()
             return self._ready
         finally:
             self._lock.release()
@@ -85,10 +89,19 @@ class KernelGroup:
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
 
-    @cached_property
+    def _mark(self) -> None:
+        with suppress(OSError):
+            kept = [f"{key}/{path.name}" for key in self._keys for path in (cache_folder() / key).glob("*.kernel")]
+            self._marker.write_text("\n".join(kept), encoding="ascii")
+
+    @property
     def _marker(self) -> Path:
-        compiled = [module for module in _closure(self._module) if "core.jit" in _imports(module)]
-        return cache_folder() / f"compiled-{_digest([self._module, *map(source_key, compiled)])}"
+        """Lists the group's entries in the cache."""
+        return cache_folder() / f"compiled-{_digest([self._module, *self._keys])}"
+
+    @cached_property
+    def _keys(self) -> list[str]:
+        return [source_key(module) for module in closure(self._module) if "core.jit" in _imports(module)]
 
 
 def kernel_path(function: Callable[..., object], types: str) -> Path:
@@ -100,7 +113,7 @@ def kernel_path(function: Callable[..., object], types: str) -> Path:
 @cache
 def source_key(module: str) -> str:
     """Changes with anything that can be compiled into a module's kernels."""
-    return _digest([_toolchain(), *map(_source, _closure(module))])
+    return _digest([_toolchain(), *map(_source, closure(module))])
 
 
 def _digest(texts: list[str]) -> str:
@@ -120,8 +133,9 @@ def _toolchain() -> str:
     return f"{versions} {llvm.get_host_cpu_name()} {features} {options}"
 
 
-def _closure(module: str) -> list[str]:
-    """The module and all of ours that it imports, however indirectly."""
+@cache
+def closure(module: str) -> list[str]:
+    """The module and all of ours that it imports, however indirectly. Each source is read once in a process."""
     found = [module]
     for each in found:
         found += [name for name in _imports(each) if name not in found]

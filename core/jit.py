@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from core.compiling import kernel_path
+from core.compiling import closure, kernel_path
 from core.machine_code import keep, kept, linked, machine_code_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,7 +23,7 @@ BIG = 1e30
 """Stands for "no limit". Fast maths may assume that nothing is infinite."""
 
 _OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_AS_PYTHON = os.environ.get("NUMBA_DISABLE_JIT") == "1"
+_AS_PYTHON = os.environ.get("NUMBA_DISABLE_JIT", "").strip() not in ("", "0")
 _NUMBERS = {kind: np.dtype(kind) for kind in (bool, int, float)}
 _PREPARING = threading.Lock()
 
@@ -68,6 +68,7 @@ class _Deferred:
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         self.py_func, self.targetoptions = function, _OPTIONS | options
+        closure(function.__module__)  # read now: a file that is edited later must not give this code its key
 
     @cached_property
     def _dispatcher(self) -> Any:
@@ -101,6 +102,8 @@ class _Kernel(_Deferred):
             return self.entries[types]
 
     def _compile(self, arguments: tuple[Any, ...], path: Path) -> Callable[..., Any]:
+        if self._dispatcher is self.py_func:  # a script has switched numba off
+            return self.py_func
         signature = tuple(map(self._dispatcher.typeof_pyval, arguments))
         entry = self._dispatcher.compile(signature)
         if code := machine_code_of(self._dispatcher.overloads[signature]):

@@ -17,6 +17,7 @@ from msgspec.structs import replace
 from core import machine_code, warmup
 from core.compiling import kernel_path
 from core.jit import _type_of, inlined, kernel, repeated
+from core.search import KERNELS
 
 ROOT = Path(__file__).parent.parent.parent
 PICKS = """
@@ -27,9 +28,9 @@ print(spread(np.array([[-2.0, 1, 1], [-1, 0, 1]]), [0, 1], 2), "compiled" if "nu
 COMPILED, LOADED = "[0, 1] compiled", "[0, 1] loaded"
 
 
-def printed(code, **environment):
+def printed(code, root=ROOT, **environment):
     environment = os.environ | {key: str(value) for key, value in environment.items()}
-    return subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, env=environment, text=True).strip()
+    return subprocess.check_output([sys.executable, "-c", code], cwd=root, env=environment, text=True).strip()
 
 
 def test_a_later_start_loads_and_a_broken_cache_is_rebuilt(tmp_path):
@@ -58,6 +59,36 @@ import numba
 print(numba.njit(lambda x: x + 1)(1), bool(numba._helperlib.c_helpers))
 """
     assert printed(code).split() == ["True", "False", "2", "True"]
+
+
+def test_a_file_that_is_edited_after_its_import_does_not_get_the_old_code(tmp_path):
+    shutil.copytree(ROOT / "core", tmp_path / "core", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "core/one.py").write_text("from core.jit import kernel\n@kernel\ndef one(): return 1", encoding="utf-8")
+    edit = "import pathlib; p = pathlib.Path('core/one.py'); p.write_bytes(p.read_bytes() + b'00'); "
+    runs = [f"from core.one import one; {between}print(one())" for between in (edit, "")]
+    assert [printed(code, tmp_path, HEADRACE_CACHE=tmp_path / "cache") for code in runs] == ["1", "100"]
+
+
+def test_a_group_whose_entries_were_deleted_is_not_compiled(tmp_path, monkeypatch):
+    warmup.compile_all()
+    marker = KERNELS._marker
+    entries = marker.read_text(encoding="ascii").split()
+    for name in (marker.name, *entries):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        shutil.copy(marker.parent / name, tmp_path / name)
+    monkeypatch.setenv("HEADRACE_CACHE", str(tmp_path))
+    monkeypatch.setattr(KERNELS, "_ready", False)
+    assert KERNELS.is_compiled()
+    (tmp_path / entries[-1]).unlink()
+    assert not KERNELS.is_compiled()
+
+
+@pytest.mark.parametrize(
+    ("before", "switch"), [("", "1 "), ("import numba; numba.config.DISABLE_JIT = True", "0")], ids=["cmd", "script"]
+)
+def test_kernels_run_as_python_when_numba_is_switched_off(before, switch, tmp_path):
+    assert printed(before + PICKS, HEADRACE_CACHE=tmp_path, NUMBA_DISABLE_JIT=switch).startswith("[0, 1]")
+    assert not list(tmp_path.rglob("*.kernel"))
 
 
 def keys_in(root, **environment):
