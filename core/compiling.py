@@ -4,6 +4,7 @@ A first compilation runs in child processes, which fill the cache on disk. They 
 interpreter free, keep the compiler's memory out of this process, and can be ended at once.
 """
 
+import gc
 import hashlib
 import os
 import re
@@ -18,7 +19,7 @@ from importlib import import_module
 from pathlib import Path
 
 from core.folders import cache_folder
-from core.machine_code import numba_part
+from core.machine_code import numba_part, skip_inner_code
 
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^(?:from (core[\w.]*) import (\([^)]*\)|.*)|import (core[\w.]*))", re.MULTILINE)
@@ -78,11 +79,9 @@ class KernelGroup:
                 child.wait()
 
     def _start_child(self, part: str) -> "subprocess.Popen[bytes]":
-        # The compiler leaves little garbage, and looking for it would take a tenth of the time.
-        code = "import gc, sys; gc.disable(); sys.path[0:0] = sys.argv[1:]; "
-        code += f"from {self._module} import {part}; list({part}()); gc.freeze()"
+        code = "import sys; sys.path[0:0] = sys.argv[3:]; from core.compiling import as_child; as_child(*sys.argv[1:3])"
         return subprocess.Popen(
-            [sys.executable, "-P", "-c", code, str(_ROOT)],
+            [sys.executable, "-P", "-c", code, self._module, part, str(_ROOT)],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -102,6 +101,14 @@ class KernelGroup:
     @cached_property
     def _keys(self) -> list[str]:
         return [source_key(module) for module in closure(self._module) if "core.jit" in _imports(module)]
+
+
+def as_child(module: str, part: str) -> None:
+    """Each short cut saves a tenth of the time. Should one ever end the child, its parent compiles without them."""
+    gc.disable()
+    skip_inner_code()
+    list(getattr(import_module(module), part)())
+    gc.freeze()
 
 
 def kernel_path(function: Callable[..., object], types: str) -> Path:

@@ -44,6 +44,22 @@ def machine_code_of(compiled: Any) -> MachineCode | None:
     return MachineCode(library._get_compiled_object(), names.llvm_cpython_wrapper_name, names.env_name, needs)
 
 
+def skip_inner_code() -> None:
+    """From now on a function that only kernels call gets no machine code of its own: each kernel holds a copy."""
+    from numba.core.cpu import CPUContext
+
+    executable = CPUContext.get_executable
+
+    def only_of_kernels(context: Any, library: Any, names: Any, environment: Any) -> Any:
+        if any(each.name == names.llvm_cpython_wrapper_name for each in library.get_defined_functions()):
+            return executable(context, library, names, environment)
+        library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+        library.finalize()
+        return [].clear  # numba wants a built-in function that is like no other, and never calls it
+
+    CPUContext.get_executable = only_of_kernels
+
+
 def keep(code: MachineCode, path: Path) -> None:
     """A full disk or a read-only folder costs only the caching."""
     content, draft = msgspec.msgpack.encode(code), path.with_suffix(f".{os.getpid()}")

@@ -121,6 +121,18 @@ def grown_sum(values, rate):
     return total
 
 
+def exercise():
+    assert kernel(grown_sum)(np.array([1.0, 2.0]), math.log(2)) == pytest.approx(6)
+    yield
+
+
+def test_children_compile_for_their_parent(tmp_path):
+    code = f"from core.compiling import KernelGroup as G; G({__name__!r}, 'exercise')._compile_in_children(bool)"
+    printed(code, HEADRACE_CACHE=tmp_path)
+    (path,) = tmp_path.rglob("*.kernel")
+    assert machine_code.linked(machine_code.kept(path), "grown_sum")(np.ones(3), math.log(2)) == pytest.approx(6)
+
+
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):
     """The file of `grown_sum` for floats."""
