@@ -35,11 +35,13 @@ class KernelGroup:
 
     def is_compiled(self) -> bool:
         """Whether `compile` will only have to load."""
+        if self._ready:
+            return True
         try:
-            listed = [] if self._ready else self._marker.read_text(encoding="ascii").split()
+            listed = self._marker.read_text(encoding="ascii").split()
+            return bool(listed) and all((cache_folder() / name).exists() for name in listed)
         except (OSError, ValueError):
             return False
-        return all((cache_folder() / name).exists() for name in listed)
 
     def compile(self, should_stop: Callable[[], bool] | None = None) -> bool:
         """Make the kernels ready in this process. False means that `should_stop` ended the wait."""

@@ -81,6 +81,9 @@ def test_a_group_whose_entries_were_deleted_is_not_compiled(tmp_path, monkeypatc
     assert KERNELS.is_compiled()
     (tmp_path / entries[-1]).unlink()
     assert not KERNELS.is_compiled()
+    for damaged in (b"", b"x" * 400, b"\xff\0"):
+        (tmp_path / marker.name).write_bytes(damaged)
+        assert not KERNELS.is_compiled()
 
 
 @pytest.mark.parametrize(
