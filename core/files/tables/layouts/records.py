@@ -15,6 +15,7 @@ from core.files.tables.layouts.measures import Dimension, Measure
 from core.files.tables.layouts.periods import Periods, periods_of
 from core.files.tables.layouts.pieces import Piece
 from core.files.tables.layouts.series import Series
+from core.files.tables.layouts.short_levels import LEVEL_LEAP_M, with_whole_metres
 from core.files.tables.layouts.vocabulary import is_instantaneous, squeezed
 from core.files.tables.numbers import parse_number
 from core.files.tables.reading import Note, Notes, Options
@@ -30,7 +31,6 @@ _NO_VALUE_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9
 _DRY = ("河干", "断流", "连底冻", "干涸", "dry")
 _GREAT_RIVER_M3S = 10_000
 _SPIKE = 8
-_LEVEL_LEAP_M = 30
 
 
 class Samples(NamedTuple):
@@ -46,6 +46,10 @@ class Samples(NamedTuple):
     def taken(self, which: NDArray[np.bool_] | NDArray[np.int64]) -> "Samples":
         moments, values, is_volume = self.moments[which], self.values[which], self.is_volume[which]
         return Samples(self.series, moments, values, is_volume, self.pieces[which], self.positions[which])
+
+    def text(self, k: int) -> str:
+        piece, position = self.series[self.pieces[k]], self.positions[k]
+        return piece.view.text(piece.rows[position], piece.columns[position])
 
     def note(self, message: str, k: int) -> Note:
         piece, position = self.series[self.pieces[k]], self.positions[k]
@@ -130,42 +134,15 @@ def read_levels(series: Series, options: Options, notes: Notes) -> tuple[tuple[t
     samples = _without_repeats(samples, notes)
     if blank := np.flatnonzero(np.isnan(samples.values)).tolist():
         notes.add(samples.note(_("{count} dates have no level; this is the first").format(count=len(blank)), blank[0]))
-    samples = _with_whole_metres(samples.taken(~np.isnan(samples.values)), notes)
+    samples = samples.taken(~np.isnan(samples.values))
+    samples = samples._replace(values=with_whole_metres(samples.values, samples.text, samples.note, notes))
     report_size(samples.values.max(), "length", samples.note("", int(samples.values.argmax())), notes)
     leaps = np.abs(np.diff(samples.values))
-    for k in np.flatnonzero((leaps > _LEVEL_LEAP_M) | ((leaps > 5) & (samples.values[1:] == 0))).tolist():
+    for k in np.flatnonzero((leaps > LEVEL_LEAP_M) | ((leaps > 5) & (samples.values[1:] == 0))).tolist():
         message = _("the level leaps from {before} to {value} m")
         before, value = map(number_text, samples.values[k : k + 2])
         notes.add(samples.note(message.format(before=before, value=value), k + 1), "leap")
     return tuple(zip(samples.moments.tolist(), samples.values.tolist(), strict=True)), measure
-
-
-def _with_whole_metres(samples: Samples, notes: Notes) -> Samples:
-    """A yearbook prints the metres only where they change: 265.52, 53, 55, or 265.52, .53, .55."""
-    levels = samples.values
-    short = (levels >= 0) & ((levels < 1) | ((levels < 100) & (levels % 1 == 0)))
-    if short[0] or short.mean() < 0.5 or len(set(levels[short])) < 5 or not np.any(levels[~short] % 1):
-        return samples
-    whole = levels.copy()
-    for k in np.flatnonzero(short).tolist():
-        before, metres = whole[k - 1], np.floor(whole[k - 1])
-        readings = [round(metres + (levels[k] if levels[k] < 1 else levels[k] / 100), 3)]
-        readings += [levels[k]] * bool(levels[k] >= 1 and abs(levels[k] - metres) <= 1)  # 66.00 looks like 66 cm
-        whole[k] = readings[int(np.argmin(np.abs(np.array(readings) - before)))]
-    mended, turns = np.abs(np.diff(whole)), short[1:] & ~short[:-1]
-    jump = np.median(np.abs(np.diff(levels))[turns])
-    # Without a great jump, whole numbers are centimetres only beside levels that were read to the centimetre.
-    to_the_centimetre = np.any(np.round(100 * levels[~short]) % 10)
-    if jump <= 5 and not (to_the_centimetre if np.median(levels[short]) >= 1 else jump > 4 * np.median(mended[turns])):
-        return samples
-
-    def note(message: str, k: int) -> Note:
-        return samples.note(message.format(value=number_text(levels[k]), number=number_text(whole[k])), k)
-
-    notes.add(note(_("levels leave out their whole metres: {value} is read as {number} m"), int(short.argmax())))
-    for k in (np.flatnonzero(short[1:] & (mended > 0.5)) + 1).tolist():
-        notes.add(note(_("{value} is read as {number} m, far from the level before: check its metres"), k), "leap")
-    return samples._replace(values=whole)
 
 
 def _samples(

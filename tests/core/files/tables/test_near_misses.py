@@ -197,36 +197,3 @@ def test_a_curve_under_x_and_y(tmp_path):
 def test_one_units_output_is_noted(tmp_path):
     path = csv_file(tmp_path, [["水头", "单机出力(MW)"], [40, 20], [50, 25]])
     assert "one unit" in notes(read_table(path, "expected_output"))
-
-
-@pytest.mark.parametrize(
-    ("printed", "levels"),
-    [
-        ((265.82, 91, 99, 266.0, "04", 17, 30), (265.82, 265.91, 265.99, 266.0, 266.04, 266.17, 266.3)),
-        ((65.82, ".91", ".99", 66.01, ".04", ".17", ".30"), (65.82, 65.91, 65.99, 66.01, 66.04, 66.17, 66.3)),
-        ((65.82, 91, 99, "66.00", "04", 17, 30), (65.82, 65.91, 65.99, 66.0, 66.04, 66.17, 66.3)),
-        ((65.62, 64, 65, 66, 70, 81, 93), (65.62, 65.64, 65.65, 65.66, 65.7, 65.81, 65.93)),
-        ((3.82, ".91", ".99", 4.01, ".04", ".17", ".30"), (3.82, 3.91, 3.99, 4.01, 4.04, 4.17, 4.3)),
-        ((52.48, 49, 50, 51, 53, 55, 54), (52.48, 52.49, 52.5, 52.51, 52.53, 52.55, 52.54)),
-        ((101, 100, 99, 97, 95, 93, 92, 91), None),
-        ((150, 120, 99, 95, 93, 92, 91), None),
-        ((88.5, 87, 85, 83, 82, 80, 78), None),
-        ((1.6, 0.9, 0.85, 0.8, 0.78, 0.75, 0.7), None),
-        ((1.25, 1, 0.93, 0.85, 0.8, 0.78, 0.7), None),
-        ((85.5, 86, 87, 88, 89, 90, 91), None),
-        ((1.2, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4), None),
-        ((265.82, 265.9, 0, 0, 0, 0, 0), None),
-    ],
-)
-def test_a_yearbook_prints_the_metres_only_where_they_change(tmp_path, printed, levels):
-    rows = [["日期", "水位(m)"], *([f"2015-03-{day:02}", level] for day, level in enumerate(printed, 1))]
-    reading = read_table(csv_file(tmp_path, rows), "levels")
-    assert tuple(level for _date, level in reading.levels) == (levels or printed)
-    assert ("whole metres" in notes(reading)) == bool(levels)
-    assert "check its metres" not in notes(reading)
-
-
-def test_a_blank_where_a_yearbooks_metres_change_is_noted(tmp_path):
-    printed = 265.82, 91, 99, "", "04", 17, 30
-    rows = [["日期", "水位(m)"], *([f"2015-03-{day:02}", level] for day, level in enumerate(printed, 1))]
-    assert "4 is read as 265.04 m, far from the level before" in notes(read_table(csv_file(tmp_path, rows), "levels"))
