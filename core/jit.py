@@ -5,7 +5,6 @@ runtime, so they cannot allocate and pay for no reference counts: Python allocat
 numba is imported only when a kernel is not in the cache.
 """
 
-import os
 import threading
 from collections.abc import Callable, Hashable
 from functools import cached_property
@@ -23,19 +22,18 @@ BIG = 1e30
 """Stands for "no limit". Fast maths may assume that nothing is infinite."""
 
 _OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_AS_PYTHON = os.environ.get("NUMBA_DISABLE_JIT", "").strip() not in ("", "0")
 _NUMBERS = {kind: np.dtype(kind) for kind in (bool, int, float)}
 _PREPARING = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls, with numbers, arrays and tuples of them. It is cached on disk."""
-    return function if _AS_PYTHON else cast(Function, _Kernel(function))
+    return cast(Function, _Kernel(function))
 
 
 def inner(function: Function, **options: Any) -> Function:
     """A compiled function that only kernels call."""
-    return function if _AS_PYTHON else cast(Function, _Deferred(function, no_cpython_wrapper=True, **options))
+    return cast(Function, _Deferred(function, no_cpython_wrapper=True, **options))
 
 
 def inlined(function: Function) -> Function:
@@ -70,6 +68,10 @@ class _Deferred:
         self.py_func, self.targetoptions = function, _OPTIONS | options
         closure(function.__module__)  # read now: a file that is edited later must not give this code its key
 
+    def __call__(self, *arguments: Any) -> Any:
+        """Only with numba switched off, when the calling kernel runs as Python too."""
+        return self.py_func(*arguments)
+
     @cached_property
     def _dispatcher(self) -> Any:
         import numba
@@ -102,7 +104,7 @@ class _Kernel(_Deferred):
             return self.entries[types]
 
     def _compile(self, arguments: tuple[Any, ...], path: Path) -> Callable[..., Any]:
-        if self._dispatcher is self.py_func:  # a script has switched numba off
+        if self._dispatcher is self.py_func:  # numba is switched off
             return self.py_func
         signature = tuple(map(self._dispatcher.typeof_pyval, arguments))
         entry = self._dispatcher.compile(signature)

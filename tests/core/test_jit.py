@@ -91,13 +91,15 @@ def test_a_group_whose_entries_were_deleted_is_not_compiled(tmp_path, monkeypatc
 )
 def test_kernels_run_as_python_when_numba_is_switched_off(before, switch, tmp_path):
     assert printed(before + PICKS, HEADRACE_CACHE=tmp_path, NUMBA_DISABLE_JIT=switch).startswith("[0, 1]")
+    with_inner_functions = f"{before}\nfrom {__name__} import exercise; print(list(exercise()))"
+    assert printed(with_inner_functions, HEADRACE_CACHE=tmp_path, NUMBA_DISABLE_JIT=switch) == "[None]"
     assert not list(tmp_path.rglob("*.kernel"))
 
 
 def keys_in(root, **environment):
     code = "from core.compiling import source_key; from core.search import KERNELS as k; "
     code += "print(source_key('core.search.interior.kkt'), source_key('core.hydraulics.plant'), k._marker.name)"
-    return subprocess.check_output([sys.executable, "-c", code], cwd=root, env=os.environ | environment).split()
+    return printed(code, root, **environment).split()
 
 
 def test_the_key_covers_modules_of_constants_and_the_processor(tmp_path):
