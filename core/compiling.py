@@ -50,8 +50,9 @@ class KernelGroup:
             if stop():
                 return False
         try:
-            if not self._ready and (self.is_compiled() or self._compile_in_children(stop)) and self._load(stop):
-                if not self.is_compiled():
+            compiled = self.is_compiled()
+            if not self._ready and (compiled or self._compile_in_children(stop)) and self._load(stop):
+                if not compiled:
                     self._mark()
                 self._ready = True
             return self._ready

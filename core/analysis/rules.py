@@ -56,7 +56,7 @@ def todays_chart(project: Project, case: Case) -> ZoneTables:
     return zone_tables(case, {station.id: station.operating_chart for station in project.stations})
 
 
-def own_rules(project: Project, case: Case) -> "Rules | ZoneTables":
+def own_rules(project: Project, case: Case) -> Rules | ZoneTables:
     """The adopted rules, or else today's chart. Raises `InputError`."""
     if found := project.adopted_rules or todays_chart(project, case):
         return found

@@ -22,7 +22,7 @@ def with_whole_metres(
     short[0] = False
     if abs(levels[0]) < 1 or short.mean() < 0.5 or not levels[short].any():
         return levels
-    texts = [text_of(k).strip() for k in range(len(levels))]
+    texts = list(map(text_of, range(len(levels))))
     padded = any(map(_PADDED.fullmatch, texts))
     in_full = np.array([bool(_IN_FULL.search(text)) for text in texts]) & (levels >= 1)
     fractions = np.median(levels[short]) < 1
@@ -30,11 +30,11 @@ def with_whole_metres(
     if not short.any():
         return levels
 
-    whole, unsure = levels.copy(), np.zeros_like(short)
+    whole, unsure, text_tells = levels.copy(), np.zeros_like(short), padded or in_full.any()
     for k in np.flatnonzero(short).tolist():
         metres = np.floor(whole[k - 1])
         whole[k] = round(metres + (levels[k] if levels[k] < 1 else levels[k] / 100), 3)
-        unsure[k] = not (padded or in_full.any()) and levels[k] >= 1 and abs(levels[k] - metres) <= 1
+        unsure[k] = not text_tells and levels[k] >= 1 and abs(levels[k] - metres) <= 1
         if unsure[k] and abs(levels[k] - whole[k - 1]) < abs(whole[k] - whole[k - 1]):
             whole[k] = levels[k]
 
