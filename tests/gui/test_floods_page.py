@@ -135,6 +135,7 @@ def test_the_rule_stands_beside_the_front_of_a_flood_plan(window, page, qtbot, d
     choose = window.show_page("choose")
     qtbot.waitUntil(lambda: choose.selection.rule is not None, timeout=120_000)
     assert len(choose.explorer.scatter.rule.data) == 1
+    assert choose.details.summary.release.caption.shown_text().startswith("Peak release · Town")
     qtbot.waitUntil(lambda: "Against the flood rule, at best: a " in visible_text(choose), timeout=120_000)
     assert "reaches 275.82 m" in choose.explorer.rule_text.toolTip()
     assert "Flood rule" in [reading.name for reading in choose.details.tabs.widget(0).flow.readings]

@@ -4,11 +4,22 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QButtonGroup, QComboBox, QHeaderView, QLabel, QSizePolicy, QSplitter, QWidget
+from PySide6.QtGui import QPaintEvent
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QComboBox,
+    QHeaderView,
+    QLabel,
+    QSplitter,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
+    QWidget,
+)
 
 from gui.widgets.card import clear_layout, column, row
 from gui.widgets.table import Column, Table
-from gui.widgets.text import LabelRole, button, label, restyle, tooltip
+from gui.widgets.text import LabelRole, ShortLabel, button, label, restyle, tooltip
 
 _NARROWEST = 70
 
@@ -47,7 +58,7 @@ class Tile(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.caption, self.value, self._unit = squeezable(label("", "muted")), label("", "title"), label("", "muted")
+        self.caption, self.value, self._unit = ShortLabel("muted"), label("", "title"), label("", "muted")
         self._unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self._unit.setContentsMargins(0, 0, 0, 2)
         column(self, self.caption, row(self.value, self._unit, None), spacing=0)
@@ -57,6 +68,7 @@ class Tile(QWidget):
         self.value.setText(value)
         self._unit.setText(unit)
         self.setToolTip(tooltip(tip))
+        self.caption.setToolTip(tooltip(tip or caption))
 
 
 def splitter(*parts: tuple[QWidget, int], stretches: Sequence[int] = (), **properties: Any) -> QSplitter:
@@ -70,15 +82,23 @@ def splitter(*parts: tuple[QWidget, int], stretches: Sequence[int] = (), **prope
     return divided
 
 
-def squeezable(text: QLabel) -> QLabel:
-    """A long name in it is cut off, and does not widen the window."""
-    text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-    return text
+class _ShortCombo(QComboBox):
+    """An entry that does not fit loses its middle: runs differ in their ends."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        option, box = QStyleOptionComboBox(), QStyle.ComplexControl.CC_ComboBox
+        self.initStyleOption(option)
+        room = self.style().subControlRect(box, option, QStyle.SubControl.SC_ComboBoxEditField, self).width()
+        option.currentText = self.fontMetrics().elidedText(option.currentText, Qt.TextElideMode.ElideMiddle, room)
+        painter = QStylePainter(self)
+        with painter:
+            painter.drawComplexControl(box, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
 
 def narrow_combo(tip: str) -> QComboBox:
     """Its width does not follow its entries, which users name."""
-    combo = QComboBox()
+    combo = _ShortCombo()
     combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     combo.setMinimumContentsLength(11)
     combo.setMaxVisibleItems(20)

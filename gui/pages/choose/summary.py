@@ -13,11 +13,11 @@ from core.project.runs import without_added
 from gui.pages.choose.export import Export
 from gui.pages.choose.figures import bare_figure
 from gui.pages.choose.notice import Notice
-from gui.pages.choose.parts import Tile, say, squeezable
+from gui.pages.choose.parts import Tile, say
 from gui.pages.choose.selection import Selection
 from gui.widgets.card import column, row
 from gui.widgets.dialogs import ask_text
-from gui.widgets.text import button, label, tooltip
+from gui.widgets.text import ShortLabel, button, label
 
 
 class Summary(QWidget):
@@ -25,14 +25,14 @@ class Summary(QWidget):
         """`stations`, the chooser of the station on show, stands here because the tabs need their whole row."""
         super().__init__()
         self._selection = selection
-        self.title, self.sentence = squeezable(label("", "title")), label("", wrap=True)
+        self.title, self.sentence = ShortLabel("title"), label("", wrap=True)
         self.energy, self.plain, self.level, self.release = Tile(), Tile(), Tile(), Tile()
         self._remove = button(_("Remove"), self._remove_added, "quiet", tip=_("Take this schedule out of the set."))
         self._pin = button(_("Pin…"), self._toggle_pin, tip=_("Name this schedule, to compare it with others."))
         self.export = Export(selection)
         self.notice = Notice(selection)
         head = row((self.title, 1), self.export.open_button, self._remove, self._pin, self.export)
-        tiles = row((self.energy, 1), (self.plain, 1), (self.level, 1), (self.release, 1), stations, spacing=4)
+        tiles = row((self.energy, 4), (self.plain, 4), (self.level, 5), (self.release, 6), stations, spacing=4)
         column(self, head, tiles, self.sentence, self.notice, spacing=4)
         selection.selected.connect(self._show)
 
@@ -48,7 +48,6 @@ class Summary(QWidget):
         added = selection.offer.added(selection.index)
         title = " · ".join(filter(None, [selection.offer.title(selection.index), added.note if added else ""]))
         self.title.setText(title)
-        self.title.setToolTip(tooltip(title))
         self._remove.setVisible(added is not None)
         self._pin.setText(_("Pin…") if selection.offer.pin_name(selection.index) is None else _("Unpin"))
         self._pin.setEnabled(selection.index is not None)
@@ -78,9 +77,8 @@ class Summary(QWidget):
             (self.level, level, schedule.peak_level_m, "m"),
             (self.release, release, schedule.peak_release_m3s, "m³/s"),
         ):
-            tile.show_figure(caption, "–" if value is None else bare_figure(value, unit, units), units.symbol(unit))
-        for tile in (self.level, self.release):
-            tile.setToolTip(tooltip(peaks_text(case)))
+            figure = "–" if value is None else bare_figure(value, unit, units)
+            tile.show_figure(caption, figure, units.symbol(unit), "" if unit == "kWh" else peaks_text(case))
 
     def _trade_off(self, schedule: Schedule) -> str:
         """Against the schedule that was adjusted, or else against the first objective's best."""
